@@ -1,0 +1,117 @@
+// An undirected multigraph whose links, nodes and shared-risk link groups
+// (SRLGs) fail independently. Immutable, so any number of threads may read it.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/model/ids.h"
+#include "core/model/probability.h"
+
+namespace nines {
+
+struct LinkSpec {
+  NodeId source{};
+  NodeId target{};
+  Unavailability unavailability{};
+  std::vector<SrlgId> srlgs{};
+  double length_km = 0;
+  double delay_ms = 0;
+  double cost = 0;
+};
+
+// Ids must be in range, no link may join a node to itself, and no link may
+// list an SRLG twice.
+struct NetworkSpec {
+  IdVector<NodeId, Unavailability> nodes;
+  IdVector<LinkId, LinkSpec> links;
+  IdVector<SrlgId, Unavailability> srlgs;
+};
+
+struct Arc {
+  NodeId head;
+  LinkId link;
+  // Of the link and the head node; SRLGs are left out.
+  Weight weight;
+};
+
+enum class RiskKind { kLink, kNode, kSrlg };
+
+class Network {
+ public:
+  explicit Network(NetworkSpec spec);
+
+  const NetworkSpec& spec() const { return spec_; }
+  size_t node_count() const { return spec_.nodes.size(); }
+  size_t link_count() const { return spec_.links.size(); }
+  size_t srlg_count() const { return spec_.srlgs.size(); }
+  size_t risk_count() const { return weights_.size(); }
+  IdRange<NodeId> nodes() const { return spec_.nodes.ids(); }
+  IdRange<LinkId> links() const { return spec_.links.ids(); }
+  IdRange<SrlgId> srlgs() const { return spec_.srlgs.ids(); }
+  IdRange<RiskId> risks() const { return weights_.ids(); }
+
+  const LinkSpec& link(LinkId id) const { return spec_.links[id]; }
+  NodeId Opposite(LinkId id, NodeId end) const {
+    return NodeId{ends_xor_[id] ^ Index(end)};
+  }
+  // Leaves out links that are always down, by themselves or through an end or
+  // an SRLG.
+  std::span<const Arc> arcs(NodeId node) const {
+    return {arcs_.data() + first_arc_[Index(node)],
+            arcs_.data() + first_arc_[Index(node) + 1]};
+  }
+  bool usable(LinkId id) const;
+  std::span<const LinkId> members(SrlgId id) const { return members_[id]; }
+
+  // Risks are numbered links first, then nodes, then SRLGs.
+  static RiskId Risk(LinkId id) { return RiskId{Index(id)}; }
+  RiskId Risk(NodeId id) const { return RiskId{first_node_risk_ + Index(id)}; }
+  RiskId Risk(SrlgId id) const { return RiskId{first_srlg_risk_ + Index(id)}; }
+  RiskKind kind(RiskId id) const {
+    if (Index(id) < first_node_risk_) return RiskKind::kLink;
+    return Index(id) < first_srlg_risk_ ? RiskKind::kNode : RiskKind::kSrlg;
+  }
+  static LinkId AsLink(RiskId id) { return LinkId{Index(id)}; }
+  NodeId AsNode(RiskId id) const {
+    return NodeId{Index(id) - first_node_risk_};
+  }
+  SrlgId AsSrlg(RiskId id) const {
+    return SrlgId{Index(id) - first_srlg_risk_};
+  }
+  Weight weight(RiskId id) const { return weights_[id]; }
+  Unavailability unavailability(RiskId id) const;
+
+  // Visits every risk of a path; an SRLG once for each of its links there.
+  template <class Visit>
+  void ForEachRisk(NodeId source, std::span<const LinkId> path,
+                   Visit visit) const {
+    NodeId node = source;
+    visit(Risk(node));
+    for (const LinkId id : path) {
+      node = Opposite(id, node);
+      visit(Risk(id));
+      visit(Risk(node));
+    }
+    if (spec_.srlgs.empty()) return;
+    for (const LinkId id : path) {
+      for (const SrlgId srlg : link(id).srlgs) visit(Risk(srlg));
+    }
+  }
+  std::vector<NodeId> NodesOf(NodeId source,
+                              std::span<const LinkId> path) const;
+  // Cuts out the cycles of a walk, which leaves a simple path.
+  void EraseLoops(NodeId source, Path& walk) const;
+
+ private:
+  NetworkSpec spec_;
+  uint32_t first_node_risk_;
+  uint32_t first_srlg_risk_;
+  IdVector<RiskId, Weight> weights_;
+  IdVector<LinkId, uint32_t> ends_xor_;
+  IdVector<SrlgId, std::vector<LinkId>> members_;
+  std::vector<uint32_t> first_arc_;
+  std::vector<Arc> arcs_;
+};
+
+}  // namespace nines

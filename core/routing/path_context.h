@@ -1,0 +1,91 @@
+// What every path search of one request shares: the rules, lower bounds on
+// what remains from each node, and surcharges on risks. A workspace for one
+// thread.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/graph/dijkstra.h"
+#include "core/model/control.h"
+#include "core/model/sparse_map.h"
+#include "core/routing/route_rules.h"
+#include "core/routing/routing_graph.h"
+
+namespace nines {
+
+struct RiskPrice {
+  RiskId risk;
+  double amount;
+};
+
+// What one search asks of a path, beyond the query's constraints.
+struct PathTerms {
+  std::span<const LinkId> prefix{};
+  // The bits of SRLGs that the path pays for whether it touches them or not.
+  uint64_t prepaid_srlgs = 0;
+  double min_delay_ms = 0;
+  double max_delay_ms = kInfinity;
+  // Surcharges included.
+  Weight max_weight = kInfinity;
+  // Minimise the query's cost instead of the weight.
+  bool cheapest = false;
+};
+
+struct FoundPath {
+  enum Status { kFound, kNoPath, kStopped } status = kNoPath;
+  // With surcharges, and without the SRLGs that are not tracked.
+  Weight weight = kInfinity;
+};
+
+// Lower bounds on a sum from each node to the end of a path. A path that has
+// passed `stage` via nodes reads entry stage * node_count + node.
+struct RemainingTables {
+  std::span<const Weight> weight;
+  // Empty where the query does not limit or minimise that measure.
+  std::vector<double> hops, length_km, delay_ms, cost;
+};
+
+class PathContext {
+ public:
+  // The arguments must outlive their use here.
+  void Start(const RoutingGraph& graph, const RouteQuery& query,
+             const Control& control);
+
+  const RoutingGraph& graph() const { return *graph_; }
+  const Network& network() const { return rules_.network(); }
+  const RouteQuery& query() const { return rules_.query(); }
+  const RouteRules& rules() const { return rules_; }
+  const RemainingTables& remaining() const { return remaining_; }
+  Meter& meter() { return meter_; }
+  Dijkstra& dijkstra() { return dijkstra_; }
+
+  // Adds to a risk's weight until cleared; an infinite amount bans it.
+  void Surcharge(RiskId risk, Weight amount) {
+    if (surcharge_[risk] == 0) surcharged_.push_back(risk);
+    surcharge_[risk] += amount;
+  }
+  void ClearSurcharges();
+  // Infinite for what the rules bar.
+  Weight surcharge(RiskId risk) const { return surcharge_[risk]; }
+  Weight Price(RiskId risk) const {
+    return network().weight(risk) + surcharge_[risk];
+  }
+
+ private:
+  template <class Step>
+  void FillTable(Step step, std::vector<double>& table);
+  void FillTables();
+
+  const RoutingGraph* graph_ = nullptr;
+  RouteRules rules_;
+  Meter meter_;
+  Dijkstra dijkstra_;
+  RemainingTables remaining_;
+  std::vector<Weight> weight_table_;
+  IdVector<RiskId, Weight> surcharge_;
+  std::vector<RiskId> surcharged_;
+  std::vector<RiskId> barred_;
+};
+
+}  // namespace nines

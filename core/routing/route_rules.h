@@ -1,0 +1,81 @@
+// A query's constraints in the form that the searches ask about: what a risk
+// allows, what a path measures, and whether a route is valid.
+#pragma once
+
+#include <span>
+
+#include "core/model/network.h"
+#include "core/model/sparse_map.h"
+#include "core/routing/evaluator.h"
+#include "core/routing/query.h"
+
+namespace nines {
+
+struct PathMeasures {
+  double hops = 0;
+  double length_km = 0;
+  double delay_ms = 0;
+  double cost = 0;
+
+  PathMeasures Plus(const LinkSpec& link) const {
+    return {hops + 1, length_km + link.length_km, delay_ms + link.delay_ms,
+            cost + link.cost};
+  }
+  // What `objective` minimises; the link costs when it minimises none.
+  double Cost(Objective objective) const {
+    if (objective == Objective::kLeastLength) return length_km;
+    return objective == Objective::kFewestHops ? hops : cost;
+  }
+};
+
+PathMeasures Measure(const Network& network, std::span<const LinkId> path);
+
+// A workspace for one thread. In every set of paths the fixed ones come first.
+class RouteRules {
+ public:
+  // Both arguments must outlive their use here.
+  void Start(const Network& network, const RouteQuery& query);
+
+  const Network& network() const { return *network_; }
+  const RouteQuery& query() const { return *query_; }
+  int fixed_count() const { return static_cast<int>(query_->fixed.size()); }
+  bool IsDestination(NodeId node) const {
+    return role_[node] == Role::kDestination;
+  }
+  // Risks that no new path may use.
+  const SparseMap<RiskId, int>& barred() const { return barred_; }
+  bool Barred(RiskId risk) const { return barred_[risk] != 0; }
+  // Whether a route may always repeat a path, which makes the routes of k paths
+  // include those of fewer.
+  bool repeats_allowed() const { return repeats_allowed_; }
+
+  // How many new paths may use a risk that is not barred.
+  int MaxUsers(RiskId risk) const {
+    if (repeats_allowed_) return kMaxPaths;
+    if (Exclusive(risk)) return 1;
+    return room_.contains(risk) ? room_[risk] : kMaxPaths;
+  }
+  bool Overused(RiskId risk, PathSet users) const;
+  // Whether the query's disjointness applies to a risk.
+  bool Exclusive(RiskId risk) const;
+
+  // Whether a simple path to a destination may be a new path.
+  bool AllowsPath(std::span<const LinkId> path) const;
+  bool DelaysAgree(double a_ms, double b_ms) const;
+  // Whether allowed, distinct paths go together. `users` is their evaluation's.
+  bool AllowsRoute(std::span<const Path> paths,
+                   const SparseMap<RiskId, PathSet>& users) const;
+  double CostOf(std::span<const Path> paths) const;
+
+ private:
+  enum class Role : uint32_t { kPlain, kDestination, kVia };
+
+  const Network* network_ = nullptr;
+  const RouteQuery* query_ = nullptr;
+  SparseMap<NodeId, Role> role_;
+  SparseMap<RiskId, int> barred_;
+  SparseMap<RiskId, int> room_;
+  bool repeats_allowed_ = true;
+};
+
+}  // namespace nines

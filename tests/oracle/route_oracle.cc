@@ -1,0 +1,221 @@
+#include "tests/oracle/route_oracle.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+
+namespace nines::oracle {
+namespace {
+
+constexpr double kSlack = 1 + 1e-12;
+
+template <class T>
+bool Has(const std::vector<T>& items, T item) {
+  return std::ranges::find(items, item) != items.end();
+}
+
+NodeId FarEnd(const LinkSpec& link, NodeId near) {
+  if (link.source == near) return link.target;
+  return link.target == near ? link.source : kNone<NodeId>;
+}
+
+double Sum(const Network& network, const Path& path, double LinkSpec::*field) {
+  double sum = 0;
+  for (const LinkId link : path) sum += network.link(link).*field;
+  return sum;
+}
+
+bool ValidNewPath(const Network& network, const RouteQuery& query,
+                  const Path& path) {
+  std::vector<NodeId> nodes = {query.source};
+  std::vector<NodeId> via;
+  for (const LinkId link : path) {
+    const NodeId next = FarEnd(network.link(link), nodes.back());
+    if (next == kNone<NodeId> || Has(nodes, next) ||
+        Has(query.destinations, nodes.back())) {
+      return false;
+    }
+    nodes.push_back(next);
+    if (Has(query.via, next)) via.push_back(next);
+  }
+  for (const RiskId risk : RisksOf(network, query.source, path)) {
+    if (Has(query.excluded, risk) ||
+        network.unavailability(risk).value() == 1) {
+      return false;
+    }
+  }
+  const PathLimits& limits = query.limits;
+  return Has(query.destinations, nodes.back()) && via == query.via &&
+         static_cast<double>(path.size()) <= limits.hops &&
+         Sum(network, path, &LinkSpec::length_km) <=
+             limits.length_km * kSlack &&
+         Sum(network, path, &LinkSpec::delay_ms) <= limits.delay_ms * kSlack;
+}
+
+bool MayShare(const Network& network, const RouteQuery& query, RiskId risk) {
+  const auto& [links, nodes, srlgs] = query.disjoint;
+  if (network.kind(risk) == RiskKind::kLink) return !links && !nodes && !srlgs;
+  if (network.kind(risk) == RiskKind::kSrlg) return !srlgs;
+  const NodeId node = network.AsNode(risk);
+  return !nodes || node == query.source || Has(query.via, node) ||
+         query.destinations == std::vector<NodeId>{node};
+}
+
+bool Compatible(const Network& network, const RouteQuery& query, const Path& a,
+                const Path& b) {
+  const double delay_a = Sum(network, a, &LinkSpec::delay_ms);
+  const double delay_b = Sum(network, b, &LinkSpec::delay_ms);
+  if (a == b ||
+      std::max(delay_a, delay_b) > kSlack * (std::min(delay_a, delay_b) +
+                                             query.max_delay_difference_ms)) {
+    return false;
+  }
+  if (!query.disjoint.any()) return true;
+  const std::set<RiskId> other = RisksOf(network, query.source, b);
+  return std::ranges::all_of(
+      RisksOf(network, query.source, a), [&](RiskId risk) {
+        return !other.contains(risk) || MayShare(network, query, risk);
+      });
+}
+
+// Whether the last path may join the ones before it.
+bool LastFits(const Network& network, const RouteQuery& query,
+              const std::vector<Path>& paths) {
+  for (size_t i = 0; i + 1 < paths.size(); ++i) {
+    if (!Compatible(network, query, paths[i], paths.back())) return false;
+  }
+  return std::ranges::all_of(query.room, [&](const LinkRoom& room) {
+    return std::count_if(paths.begin() + std::ssize(query.fixed), paths.end(),
+                         [&](const Path& path) {
+                           return Has(path, room.link);
+                         }) <= room.paths;
+  });
+}
+
+double CostOf(const Network& network, const RouteQuery& query,
+              const std::vector<Path>& paths) {
+  double cost = 0;
+  for (size_t i = query.fixed.size(); i < paths.size(); ++i) {
+    if (query.objective == Objective::kFewestHops) {
+      cost += static_cast<double>(paths[i].size());
+    } else {
+      cost +=
+          Sum(network, paths[i],
+              query.objective == Objective::kLeastLength ? &LinkSpec::length_km
+                                                         : &LinkSpec::cost);
+    }
+  }
+  return cost;
+}
+
+}  // namespace
+
+std::vector<Path> AllPaths(const Network& network, NodeId source,
+                           const std::vector<NodeId>& destinations) {
+  std::vector<Path> paths;
+  Path path;
+  std::vector<NodeId> nodes = {source};
+  const std::function<void()> extend = [&] {
+    if (Has(destinations, nodes.back())) {
+      paths.push_back(path);
+      return;
+    }
+    for (const LinkId link : network.links()) {
+      const NodeId next = FarEnd(network.link(link), nodes.back());
+      if (next == kNone<NodeId> || Has(nodes, next)) continue;
+      path.push_back(link);
+      nodes.push_back(next);
+      extend();
+      nodes.pop_back();
+      path.pop_back();
+    }
+  };
+  extend();
+  return paths;
+}
+
+std::set<RiskId> RisksOf(const Network& network, NodeId source,
+                         const Path& path) {
+  std::set<RiskId> risks = {network.Risk(source)};
+  for (const LinkId id : path) {
+    const LinkSpec& link = network.link(id);
+    risks.insert({Network::Risk(id), network.Risk(link.source),
+                  network.Risk(link.target)});
+    for (const SrlgId srlg : link.srlgs) risks.insert(network.Risk(srlg));
+  }
+  return risks;
+}
+
+double RouteUnavailability(const Network& network, NodeId source,
+                           const std::vector<Path>& paths) {
+  std::vector<unsigned> hits(network.risk_count());
+  for (size_t i = 0; i < paths.size(); ++i) {
+    for (const RiskId risk : RisksOf(network, source, paths[i])) {
+      hits[Index(risk)] |= 1U << i;
+    }
+  }
+  // doom[s]: the chance that the risks so far take down every path in s.
+  std::vector<long double> doom(size_t{1} << paths.size());
+  doom[0] = 1;
+  for (const RiskId risk : network.risks()) {
+    if (hits[Index(risk)] == 0) continue;
+    const long double down = network.unavailability(risk).value();
+    for (size_t set = doom.size() - 1; set > 0; --set) {
+      doom[set] =
+          down * doom[set & ~hits[Index(risk)]] + (1 - down) * doom[set];
+    }
+  }
+  return static_cast<double>(doom.back());
+}
+
+bool Valid(const Network& network, const RouteQuery& query,
+           const std::vector<Path>& paths) {
+  if (std::ssize(paths) < query.min_paths ||
+      std::ssize(paths) > query.max_paths ||
+      paths.size() < query.fixed.size() ||
+      !std::equal(query.fixed.begin(), query.fixed.end(), paths.begin())) {
+    return false;
+  }
+  std::vector<Path> so_far = query.fixed;
+  while (so_far.size() < paths.size()) {
+    so_far.push_back(paths[so_far.size()]);
+    if (!ValidNewPath(network, query, so_far.back()) ||
+        !LastFits(network, query, so_far)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+BestRoutes SolveByListing(const Network& network, const RouteQuery& query) {
+  std::vector<Path> candidates =
+      AllPaths(network, query.source, query.destinations);
+  std::erase_if(candidates, [&](const Path& path) {
+    return !ValidNewPath(network, query, path);
+  });
+  BestRoutes best;
+  best.by_count.resize(query.max_paths + 1);
+  std::vector<Path> route = query.fixed;
+  const std::function<void(size_t)> grow = [&](size_t first) {
+    if (std::ssize(route) >= query.min_paths) {
+      const double down = RouteUnavailability(network, query.source, route);
+      std::optional<double>& least = best.by_count[route.size()];
+      least = std::min(least.value_or(1), down);
+      if (!query.target || down <= query.target->value() * kSlack) {
+        best.least_cost = std::min(best.least_cost.value_or(kInfinity),
+                                   CostOf(network, query, route));
+      }
+    }
+    if (std::ssize(route) == query.max_paths) return;
+    for (size_t i = first; i < candidates.size(); ++i) {
+      route.push_back(candidates[i]);
+      if (LastFits(network, query, route)) grow(i + 1);
+      route.pop_back();
+    }
+  };
+  grow(0);
+  return best;
+}
+
+}  // namespace nines::oracle

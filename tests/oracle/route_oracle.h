@@ -1,0 +1,37 @@
+// Routes by brute force. Shares no algorithm with core: it lists every simple
+// path and every combination, and scores them by conditioning on each risk.
+#pragma once
+
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "core/model/network.h"
+#include "core/routing/query.h"
+
+namespace nines::oracle {
+
+// Every simple path that ends at the first destination it reaches.
+std::vector<Path> AllPaths(const Network& network, NodeId source,
+                           const std::vector<NodeId>& destinations);
+
+std::set<RiskId> RisksOf(const Network& network, NodeId source,
+                         const Path& path);
+
+double RouteUnavailability(const Network& network, NodeId source,
+                           const std::vector<Path>& paths);
+
+// Whether the paths, fixed ones first, keep every constraint but the target.
+bool Valid(const Network& network, const RouteQuery& query,
+           const std::vector<Path>& paths);
+
+struct BestRoutes {
+  // Entry k: the least unavailability of valid routes with exactly k paths.
+  std::vector<std::optional<double>> by_count;
+  // Among the valid routes that meet the target.
+  std::optional<double> least_cost;
+};
+
+BestRoutes SolveByListing(const Network& network, const RouteQuery& query);
+
+}  // namespace nines::oracle
