@@ -3,7 +3,7 @@ nines_library(nines_model
   USES Threads::Threads)
 
 nines_library(nines_graph
-  SOURCES graph/blocks.cc graph/path_flow.cc
+  SOURCES graph/blocks.cc graph/cuts.cc graph/path_flow.cc
   USES nines_model)
 
 nines_library(nines_routing

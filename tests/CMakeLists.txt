@@ -26,3 +26,30 @@ nines_test(core_tests
     core/routing/exact_search_test.cc
     core/routing/methods_test.cc
   USES nines_routing nines_oracle)
+
+if(NINES_PARTS STREQUAL core)
+  return()
+endif()
+
+nines_library(nines_test_support
+  SOURCES support/files.cc support/messages.cc support/process.cc
+  USES nines_oracle nines_formats nines::sdk)
+target_compile_options(nines_test_support PRIVATE -O0)
+set_source_files_properties(support/files.cc support/process.cc PROPERTIES
+  COMPILE_DEFINITIONS
+  "NINES_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NINES_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
+
+nines_test(service_tests
+  SOURCES
+    sdk/client_test.cc
+    service/cli/cli_test.cc
+    service/formats/import_test.cc
+    service/formats/tables_test.cc
+    service/rpc/routing_test.cc
+    service/rpc/server_test.cc
+    service/rpc/topology_test.cc
+  USES nines_test_support nines_cli)
+target_precompile_headers(service_tests PRIVATE <nines/client.h>)
+add_dependencies(service_tests nines first_route)
+
+add_subdirectory(bench)

@@ -7,6 +7,8 @@ namespace nines {
 namespace {
 
 constexpr uint32_t kReportInterval = 256;
+// Past this, a search settles for the tolerance that is promised.
+constexpr uint64_t kPolishWork = 2'000'000;
 // A shared SRLG is settled before pricing if it weighs this much of the gap.
 constexpr double kSpreadShare = 0.1;
 
@@ -57,7 +59,8 @@ double BranchAndBound::Run(int path_count) {
   for (uint32_t expanded = 1; !queue_.empty(); ++expanded) {
     const double bound = std::min(abandoned, queue_.front().bound);
     if (queue_.front().bound >= Cutoff()) break;
-    if (meter.exhausted() || TreeBytes() > kMaxTreeBytes) {
+    if (meter.exhausted() || TreeBytes() > kMaxTreeBytes ||
+        (meter.work() > kPolishWork && incumbent_.Suffices(bound))) {
       return std::min(bound, Cutoff());
     }
     if (expanded % kReportInterval == 0) {
@@ -230,10 +233,8 @@ Weight BranchAndBound::WeightLimit(int path) {
   if (at_worst <= allowed) return limit;
   const double at_best = DownChance(IndependentBound(path, 0));
   if (at_best >= allowed) return -1;
-  Weight charged = -restrictions_.untracked_weight(path);
-  for (const PathSet set : groups_.sets()) {
-    if ((set & OnlyPath(path)) != 0) charged += groups_.weight(set);
-  }
+  const Weight charged =
+      groups_.Total(path) - restrictions_.untracked_weight(path);
   const Unavailability own((allowed - at_best) / (at_worst - at_best));
   return std::min(limit, (charged + own.weight()) * (1 + 1e-9));
 }

@@ -88,6 +88,30 @@ std::vector<RiskId> Overused(const Network& network, const RouteQuery& query,
   return separating.empty() ? shared : separating;
 }
 
+// The path that comes closest to the limit just restored, within the others.
+Diagnosis ClosestPath(Cause cause, const Network& network, RouteQuery query,
+                      ExactSearch& search, const Control& control) {
+  NetworkSpec spec = network.spec();
+  for (LinkSpec& link : spec.links) {
+    link.cost = cause == Cause::kHops     ? 1
+                : cause == Cause::kLength ? link.length_km
+                                          : link.delay_ms;
+  }
+  (cause == Cause::kHops     ? query.limits.hops
+   : cause == Cause::kLength ? query.limits.length_km
+                             : query.limits.delay_ms) = kInfinity;
+  query.objective = Objective::kLeastCost;
+  const Network measured(std::move(spec));
+  const RouteResult result =
+      search.Solve(RoutingGraph(measured, false), query, control);
+  Diagnosis diagnosis = {cause};
+  if (!result.proven_cheapest) return diagnosis;
+  diagnosis.least = result.cost;
+  for (const LinkId link : result.paths[0])
+    diagnosis.risks.push_back(Network::Risk(link));
+  return diagnosis;
+}
+
 std::vector<RiskId> Obstacles(Cause cause, const Network& network,
                               const RouteQuery& query,
                               const std::vector<Path>& looser,
@@ -151,6 +175,10 @@ Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
     restore();
     RouteResult result = search.Solve(graph, partial, control);
     if (result.outcome == Outcome::kInfeasible) {
+      if (cause == Cause::kHops || cause == Cause::kLength ||
+          cause == Cause::kDelay) {
+        return ClosestPath(cause, graph.network(), partial, search, control);
+      }
       return {cause,
               Obstacles(cause, graph.network(), partial, looser, control)};
     }

@@ -41,6 +41,14 @@ void RiskGroups::Clear() {
   count_ = 0;
 }
 
+Weight RiskGroups::Total(int path) const {
+  Weight total = 0;
+  for (const PathSet set : sets()) {
+    if ((set & OnlyPath(path)) != 0) total += weights_[set];
+  }
+  return total;
+}
+
 Weight RiskGroups::Fold(PathSet paths) const {
   if (paths == 0) return kDownWeight;
   Distribution chance;
@@ -92,8 +100,11 @@ std::vector<RiskShare> RouteEvaluator::RankRisks(const Network& network) const {
   std::vector<RiskShare> shares;
   shares.reserve(users_.keys().size());
   for (const RiskId risk : users_.keys()) {
-    if (network.weight(risk) == 0) continue;
     const PathSet group = users_[risk];
+    if (network.weight(risk) == 0) {
+      shares.push_back({risk, group, 0});
+      continue;
+    }
     const Weight rest = groups_.weight(group) - network.weight(risk);
     shares.push_back({risk, group,
                       network.unavailability(risk).value() * std::exp(-rest) *

@@ -39,6 +39,8 @@ class RiskGroups {
   Weight weight(PathSet paths) const { return weights_[paths]; }
   std::span<const PathSet> sets() const { return {sets_.data(), count_}; }
 
+  // Of one path.
+  Weight Total(int path) const;
   // The weight of the route that `paths` form; kDownWeight for no paths.
   Weight Fold(PathSet paths) const;
 
@@ -66,7 +68,7 @@ class RouteEvaluator {
   // Of the route last evaluated.
   const SparseMap<RiskId, PathSet>& users() const { return users_; }
   const RiskGroups& groups() const { return groups_; }
-  // Every risk that can fail, the largest saving first.
+  // Every risk of the route, the largest saving first.
   std::vector<RiskShare> RankRisks(const Network& network) const;
 
  private:

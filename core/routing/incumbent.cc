@@ -21,6 +21,11 @@ Weight Incumbent::cutoff() const {
                                                : std::max(better, past_target);
 }
 
+bool Incumbent::Suffices(Weight bound) const {
+  return goal_ != Goal::kCheapestOnTarget && bound >= weight_ * (1 - 5e-7) &&
+         (on_target() || bound > target_);
+}
+
 bool Incumbent::Offer(std::span<const Path> paths) {
   auto end = offered_.begin();
   for (const Path& path : paths) {
@@ -56,11 +61,7 @@ void Incumbent::Tidy() {
     });
   };
   std::array<Weight, kMaxPaths> weights{};
-  for (int i = fixed; i < count; ++i) {
-    for (const PathSet set : groups.sets()) {
-      if ((set & OnlyPath(i)) != 0) weights[i] += groups.weight(set);
-    }
-  }
+  for (int i = fixed; i < count; ++i) weights[i] = groups.Total(i);
   for (int i = count - 1; i >= fixed; --i) {
     for (int j = 0; j < count && std::ssize(paths()) > rules_.query().min_paths;
          ++j) {

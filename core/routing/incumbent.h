@@ -9,9 +9,9 @@
 
 namespace nines {
 
-// A search ends when nothing can beat its route by this much, relatively. Far
-// below the 1e-6 that is promised, so that the order of the input hardly ever
-// decides between near ties.
+// A search aims to show that nothing beats its route by this much, relatively.
+// Far below the 1e-6 that is promised, so that the order of the input hardly
+// ever decides between near ties.
 inline constexpr double kSearchTolerance = 1e-9;
 
 enum class Goal {
@@ -42,6 +42,8 @@ class Incumbent {
   bool on_target() const { return !empty() && weight_ <= target_; }
   // Routes this heavy need no look. Never rises while the goal stays.
   Weight cutoff() const;
+  // Whether a lower bound on the weight already proves all that is promised.
+  bool Suffices(Weight bound) const;
 
  private:
   const RouteRules& rules_;

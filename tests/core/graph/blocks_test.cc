@@ -6,6 +6,7 @@
 #include <numeric>
 #include <set>
 
+#include "core/graph/cuts.h"
 #include "tests/support/networks.h"
 
 namespace nines {
@@ -46,6 +47,26 @@ TEST(Blocks, BridgesAndCutNodesAreWhatSplitsTheNetwork) {
       ASSERT_EQ(std::ranges::count(blocks.cut_nodes, node) == 1,
                 Components(network, kNone<LinkId>, node) > whole);
     }
+  }
+}
+
+TEST(Cuts, ASplittingSrlgLeavesMoreComponentsWhenDown) {
+  for (int seed = 0; seed < test::Trials(200); ++seed) {
+    test::Random random(seed);
+    // Every tenth has SRLGs too large for labels.
+    const Network network(seed % 10 == 0
+                              ? test::RandomMultigraph(random, 70, 260, 4)
+                              : test::RandomMultigraph(random, 10, 20, 4));
+    std::vector<SrlgId> expected;
+    for (const SrlgId srlg : network.srlgs()) {
+      NetworkSpec spec = network.spec();
+      spec.srlgs[srlg] = Unavailability(1);
+      if (Blocks(Network(spec)).component_count >
+          Blocks(network).component_count) {
+        expected.push_back(srlg);
+      }
+    }
+    ASSERT_EQ(SplittingSrlgs(network), expected) << seed;
   }
 }
 

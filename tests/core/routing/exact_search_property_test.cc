@@ -70,8 +70,9 @@ void CheckOptimal(const RouteQuery& query, const oracle::BestRoutes& best,
     EXPECT_TRUE(result.proven_cheapest);
     return;
   }
-  EXPECT_NEAR(result.unavailability.value(), *expected.unavailability,
-              2e-9 * *expected.unavailability);
+  EXPECT_NEAR(
+      result.unavailability.value(), *expected.unavailability,
+      (result.work < 2'000'000 ? 2e-9 : 1e-6) * *expected.unavailability);
   EXPECT_TRUE(result.proven_optimal());
   if (expected.fewest_paths) {
     EXPECT_EQ(result.paths.size(), *expected.fewest_paths);

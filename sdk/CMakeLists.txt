@@ -1,0 +1,14 @@
+add_library(nines_sdk STATIC client.cc connection.cc transport.cc)
+add_library(nines::sdk ALIAS nines_sdk)
+target_include_directories(nines_sdk
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(nines_sdk PUBLIC nines_proto gRPC::grpc++)
+target_compile_options(nines_sdk PRIVATE -O1)
+nines_warnings(nines_sdk)
+
+if(NINES_TESTS)
+  add_executable(first_route examples/first_route.cc)
+  target_link_libraries(first_route PRIVATE nines::sdk)
+  nines_warnings(first_route)
+endif()

@@ -1,0 +1,77 @@
+// The Nines client. Cheap to copy, and safe for any number of threads.
+//
+//   nines::Client client("localhost:7799");
+//   absl::StatusOr<nines::v1::Route> route =
+//       client.Route("backbone", "Madrid", "Sevilla", 0.9999);
+//
+// A request that is valid but cannot be met is not an error: see the route's
+// `outcome`. For an error's cause, see ReasonOf in errors.h.
+#pragma once
+
+#include <future>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "nines/connection.h"
+#include "nines/errors.h"
+
+namespace nines {
+
+class Client {
+ public:
+  explicit Client(const std::string& address, const ClientOptions& options = {})
+      : connection_(Connect(address, options)) {}
+  explicit Client(std::shared_ptr<Connection> connection)
+      : connection_(std::move(connection)) {}
+
+  // The best route of at most two paths on a stored topology.
+  absl::StatusOr<v1::Route> Route(const std::string& topology,
+                                  const std::string& source,
+                                  const std::string& destination,
+                                  std::optional<double> availability = {},
+                                  const CallOptions& options = {}) const;
+
+  // Every call of service.proto with one response, in three forms:
+  //
+  //   StatusOr<v1::Route> ComputeRoute(request, options);
+  //   std::future<StatusOr<v1::Route>> AsyncComputeRoute(request, options);
+  //   void AsyncComputeRoute(request, options, callback);
+  //
+  // The asynchronous forms copy the request and outlive the client. A callback
+  // runs on one of gRPC's threads, and must not block.
+#define NINES_DEFINE(Name, Response)                                         \
+  absl::StatusOr<v1::Response> Name(const v1::Name##Request& request,        \
+                                    const CallOptions& options = {}) const { \
+    return connection_->Name(request, options);                              \
+  }                                                                          \
+  void Async##Name(const v1::Name##Request& request,                         \
+                   const CallOptions& options,                               \
+                   const Callback<v1::Response>& done) const {               \
+    connection_->Async##Name(request, options, done);                        \
+  }                                                                          \
+  std::future<absl::StatusOr<v1::Response>> Async##Name(                     \
+      const v1::Name##Request& request, const CallOptions& options = {})     \
+      const;
+  NINES_UNARY_CALLS(NINES_DEFINE)
+#undef NINES_DEFINE
+
+  // Every call with a stream of responses. Blocks until the stream ends or the
+  // reader returns false; it is repeated only if nothing has arrived yet.
+  //
+  //   Status ComputeRoutes(request, reader, options);
+#define NINES_DEFINE(Name, Response)                         \
+  absl::Status Name(const v1::Name##Request& request,        \
+                    const Reader<v1::Response>& reader,      \
+                    const CallOptions& options = {}) const { \
+    return connection_->Name(request, reader, options);      \
+  }
+  NINES_STREAM_CALLS(NINES_DEFINE)
+#undef NINES_DEFINE
+
+ private:
+  std::shared_ptr<Connection> connection_;
+};
+
+}  // namespace nines

@@ -1,0 +1,237 @@
+#include "sdk/transport.h"
+
+#include <grpcpp/alarm.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/impl/codegen/client_unary_call.h>
+#include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/support/client_callback.h>
+#include <grpcpp/support/sync_stream.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <mutex>
+#include <random>
+
+#include "google/protobuf/descriptor.pb.h"
+#include "nines/errors.h"
+#include "nines/v1/service.pb.h"
+
+namespace nines::internal {
+namespace {
+
+using Clock = std::chrono::system_clock;
+using Message = google::protobuf::Message;
+using MessageLite = google::protobuf::MessageLite;
+// This file calls the entry points that generated stubs call, so that one piece
+// of code serves every method.
+using RpcMethod = grpc::internal::RpcMethod;
+
+absl::Status Cancelled() {
+  return absl::CancelledError("the call was cancelled");
+}
+
+absl::Status ToStatus(const grpc::Status& status,
+                      const grpc::ClientContext& context) {
+  if (status.ok()) return absl::OkStatus();
+  v1::ErrorReason reason = v1::ERROR_REASON_UNSPECIFIED;
+  const auto& trailers = context.GetServerTrailingMetadata();
+  if (const auto found = trailers.find(kErrorReasonKey);
+      found != trailers.end()) {
+    v1::ErrorReason_Parse({found->second.data(), found->second.size()},
+                          &reason);
+  }
+  return MakeStatus(static_cast<absl::StatusCode>(status.error_code()), reason,
+                    status.error_message());
+}
+
+// One call's deadline and its schedule of retries.
+class Attempts {
+ public:
+  Attempts(const Rpc& rpc, const ClientOptions& client,
+           std::optional<std::chrono::milliseconds> timeout)
+      : longest_wait_(client.retry.longest_wait),
+        wait_(client.retry.first_wait),
+        left_(rpc.repeatable ? client.retry.max_attempts : 1) {
+    // Beyond a century, the sum could overflow.
+    if (timeout && *timeout < std::chrono::years(100)) {
+      deadline_ = Clock::now() + *timeout;
+    }
+  }
+
+  void Prepare(grpc::ClientContext& context) const {
+    context.set_deadline(deadline_);
+  }
+
+  // When to try again after `status`, if at all.
+  std::optional<Clock::time_point> Next(const absl::Status& status) {
+    const bool transient =
+        absl::IsUnavailable(status) ||
+        (!status.ok() && ReasonOf(status) == v1::ERROR_REASON_OVERLOADED);
+    if (!transient || --left_ <= 0) return std::nullopt;
+    thread_local std::minstd_rand random(std::random_device{}());
+    const Clock::time_point when =
+        Clock::now() +
+        std::chrono::duration_cast<Clock::duration>(
+            wait_ * std::uniform_real_distribution(0.5, 1.0)(random));
+    wait_ = std::min(longest_wait_, 2 * wait_);
+    if (when >= deadline_) return std::nullopt;
+    return when;
+  }
+
+ private:
+  Clock::time_point deadline_ = Clock::time_point::max();
+  std::chrono::milliseconds longest_wait_;
+  std::chrono::milliseconds wait_;
+  int left_;
+};
+
+// Runs `attempt(context)` until it succeeds or may not be repeated.
+template <class Attempt>
+absl::Status Repeat(Attempts attempts, const std::stop_token& stop,
+                    const bool& begun, Attempt attempt) {
+  while (!stop.stop_requested()) {
+    grpc::ClientContext context;
+    attempts.Prepare(context);
+    const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
+    absl::Status status = ToStatus(attempt(context), context);
+    const std::optional<Clock::time_point> again = attempts.Next(status);
+    if (!again || begun) return status;
+    std::mutex mutex;
+    std::unique_lock lock(mutex);
+    std::condition_variable_any().wait_until(lock, stop, *again,
+                                             [] { return false; });
+  }
+  return Cancelled();
+}
+
+// Keeps itself alive through the callbacks of its attempts and its waits.
+class AsyncCall : public std::enable_shared_from_this<AsyncCall> {
+ public:
+  AsyncCall(std::shared_ptr<grpc::Channel> channel, const Rpc& rpc,
+            const Message& request, Message& response, Attempts attempts,
+            std::stop_token stop, std::function<void(absl::Status)> done)
+      : channel_(std::move(channel)),
+        rpc_(rpc),
+        request_(request.New()),
+        response_(response),
+        attempts_(std::move(attempts)),
+        stop_(std::move(stop)),
+        done_(std::move(done)) {
+    request_->CopyFrom(request);
+  }
+
+  void Attempt() {
+    if (stop_.stop_requested()) return done_(Cancelled());
+    cancel_.reset();
+    context_ = std::make_unique<grpc::ClientContext>();
+    attempts_.Prepare(*context_);
+    cancel_.emplace(stop_, [this] { context_->TryCancel(); });
+    grpc::internal::CallbackUnaryCall<MessageLite, MessageLite>(
+        channel_.get(), RpcMethod(rpc_.path.c_str(), RpcMethod::NORMAL_RPC),
+        context_.get(), request_.get(), &response_,
+        [self = shared_from_this()](const grpc::Status& status) {
+          self->Finish(status);
+        });
+  }
+
+ private:
+  void Finish(const grpc::Status& result) {
+    absl::Status status = ToStatus(result, *context_);
+    const std::optional<Clock::time_point> again = attempts_.Next(status);
+    if (!again) return done_(std::move(status));
+    // The alarm holds its callback, so the callback must let go of the alarm.
+    auto alarm = std::make_shared<grpc::Alarm>();
+    alarm->Set(*again, [self = shared_from_this(), held = alarm](bool) mutable {
+      const auto call = std::move(self);
+      const auto spent = std::move(held);
+      call->Attempt();
+    });
+  }
+
+  std::shared_ptr<grpc::Channel> channel_;
+  const Rpc& rpc_;
+  std::unique_ptr<Message> request_;
+  Message& response_;
+  Attempts attempts_;
+  std::stop_token stop_;
+  std::function<void(absl::Status)> done_;
+  std::unique_ptr<grpc::ClientContext> context_;
+  std::optional<std::stop_callback<std::function<void()>>> cancel_;
+};
+
+}  // namespace
+
+Rpc::Rpc(const std::string& name) {
+  // Naming a type of service.proto makes the linker keep that file's
+  // descriptor.
+  const google::protobuf::ServiceDescriptor& service =
+      *v1::ServerInfo::descriptor()->file()->service(0);
+  path = "/" + service.full_name() + "/" + name;
+  repeatable = service.FindMethodByName(name)->options().idempotency_level() !=
+               google::protobuf::MethodOptions::IDEMPOTENCY_UNKNOWN;
+}
+
+absl::Status Transport::Call(const Rpc& rpc, const Message& request,
+                             Message& response,
+                             const CallOptions& options) const {
+  const Attempts attempts(rpc, options_,
+                          options.timeout.value_or(options_.timeout));
+  return Repeat(
+      attempts, options.stop, false, [&](grpc::ClientContext& context) {
+        return grpc::internal::BlockingUnaryCall<MessageLite, MessageLite>(
+            channel_.get(), RpcMethod(rpc.path.c_str(), RpcMethod::NORMAL_RPC),
+            &context, request, &response);
+      });
+}
+
+void Transport::StartCall(const Rpc& rpc, const Message& request,
+                          Message& response, const CallOptions& options,
+                          std::function<void(absl::Status)> done) const {
+  std::make_shared<AsyncCall>(
+      channel_, rpc, request, response,
+      Attempts(rpc, options_, options.timeout.value_or(options_.timeout)),
+      options.stop, std::move(done))
+      ->Attempt();
+}
+
+absl::Status Transport::Stream(const Rpc& rpc, const Message& request,
+                               Message& response,
+                               const std::function<bool()>& go_on,
+                               const CallOptions& options) const {
+  bool begun = false;
+  return Repeat(Attempts(rpc, options_, options.timeout), options.stop, begun,
+                [&](grpc::ClientContext& context) {
+                  const std::unique_ptr<grpc::ClientReader<MessageLite>> reader(
+                      grpc::internal::ClientReaderFactory<MessageLite>::Create<
+                          MessageLite>(channel_.get(),
+                                       RpcMethod(rpc.path.c_str(),
+                                                 RpcMethod::SERVER_STREAMING),
+                                       &context, request));
+                  bool wanted = true;
+                  while (reader->Read(&response)) {
+                    begun = true;
+                    if (!wanted || go_on()) continue;
+                    wanted = false;
+                    context.TryCancel();
+                  }
+                  const grpc::Status status = reader->Finish();
+                  return wanted ? status : grpc::Status::OK;
+                });
+}
+
+std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
+                                           const ClientOptions& options) {
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(kMaxMessageBytes);
+  // By default gRPC waits from one second to two minutes before it reconnects,
+  // which would outlast the retries.
+  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
+  arguments.SetInt(
+      GRPC_ARG_MAX_RECONNECT_BACKOFF_MS,
+      std::max(100, static_cast<int>(options.retry.longest_wait.count())));
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
+  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(),
+                                   arguments);
+}
+
+}  // namespace nines::internal

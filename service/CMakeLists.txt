@@ -1,0 +1,81 @@
+find_package(CLI11 CONFIG REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(ZLIB REQUIRED)
+
+# The time goes in core and in gRPC, so this folder favours a quick build.
+# At -O1, GCC 12 takes a moved std::variant for uninitialised.
+add_compile_options(-O1 -pthread $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+add_compile_definitions(NINES_VERSION="${PROJECT_VERSION}")
+
+nines_library(nines_service_model
+  SOURCES
+    model/figures.cc
+    model/inspect.cc
+    model/names.cc
+    model/route_answer.cc
+    model/route_request.cc
+    model/snapshot.cc
+    model/status.cc
+    model/validate.cc
+  USES nines_routing nines_proto absl::flat_hash_map absl::flat_hash_set
+    absl::str_format ICU::uc)
+
+nines_library(nines_formats
+  SOURCES
+    formats/csv.cc
+    formats/draft.cc
+    formats/import.cc
+    formats/message_json.cc
+    formats/numbers.cc
+    formats/requests_csv.cc
+    formats/sndlib_native.cc
+    formats/table.cc
+    formats/text.cc
+    formats/topology_csv.cc
+  USES nines_service_model nlohmann_json::nlohmann_json)
+
+nines_library(nines_store
+  SOURCES
+    store/catalog.cc
+    store/migrations.cc
+    store/sql.cc
+    store/sqlite.cc
+  USES nines_service_model SQLite::SQLite3 ZLIB::ZLIB)
+
+nines_library(nines_rpc
+  SOURCES
+    rpc/dispatcher.cc
+    rpc/routing_calls.cc
+    rpc/server.cc
+    rpc/topology_calls.cc
+    rpc/worker_pool.cc
+  USES nines_formats nines_store nines_grpc nines::sdk gRPC::grpc++_reflection)
+
+nines_library(nines_cli
+  SOURCES
+    cli/command.cc
+    cli/interrupt.cc
+    cli/print.cc
+    cli/route_commands.cc
+    cli/route_options.cc
+    cli/serve_command.cc
+    cli/session.cc
+    cli/topology_commands.cc
+  USES nines_rpc nines::sdk CLI11::CLI11 absl::time)
+target_compile_options(nines_cli PRIVATE -O0)
+
+add_executable(nines cli/main.cc)
+target_link_libraries(nines PRIVATE nines_cli)
+nines_warnings(nines)
+
+# Most files here spend longer on these headers than on their own code.
+set(common_headers <functional> <map> <mutex> <stop_token> <thread>
+  <absl/container/flat_hash_map.h> <absl/status/statusor.h>
+  <absl/strings/str_format.h> <nines/v1/service.pb.h>)
+target_precompile_headers(nines_service_model PRIVATE ${common_headers})
+target_precompile_headers(nines_cli PRIVATE ${common_headers})
+foreach(target nines_formats nines_store nines_rpc)
+  target_precompile_headers(${target} REUSE_FROM nines_service_model)
+endforeach()

@@ -1,0 +1,201 @@
+#include "service/cli/command.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "service/formats/csv.h"
+#include "service/formats/numbers.h"
+#include "service/model/names.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+absl::StatusOr<double> WholeNumber(const std::string& text, double low,
+                                   double high) {
+  NINES_ASSIGN_OR_RETURN(const double number,
+                         ParseNumber(text, Quantity::kNumber));
+  if (number == std::round(number) && number >= low && number <= high)
+    return number;
+  return BadRequest(Quote(text), " is not a whole number in range");
+}
+
+}  // namespace
+
+Exit ExitFor(const absl::Status& status) {
+  switch (status.code()) {
+    case absl::StatusCode::kOk:
+      return Exit::kDone;
+    case absl::StatusCode::kInvalidArgument:
+    case absl::StatusCode::kNotFound:
+    case absl::StatusCode::kAlreadyExists:
+    case absl::StatusCode::kAborted:
+      return Exit::kBadInput;
+    case absl::StatusCode::kFailedPrecondition:
+      return ReasonOf(status) == v1::ERROR_REASON_STORE_TOO_NEW
+                 ? Exit::kServiceFailure
+                 : Exit::kBadInput;
+    default:
+      return Exit::kServiceFailure;
+  }
+}
+
+Command Command::Subcommand(const std::string& name, const std::string& help) {
+  return {*app_->add_subcommand(name, help), *shared_};
+}
+
+void Command::Option(const std::string& name, const std::string& value,
+                     const std::string& help, const Parser& parse,
+                     Times times) {
+  CLI::Option* option = app_->add_option(
+      name,
+      [name, parse](const CLI::results_t& texts) {
+        for (const std::string& text : texts) {
+          const absl::Status status =
+              IsUtf8(text) ? parse(text)
+                           : BadRequest(Quote(text), " is not UTF-8");
+          if (!status.ok())
+            throw CLI::ValidationError(name, std::string(status.message()));
+        }
+        return true;
+      },
+      help);
+  option->type_name(value)->group(group_)->required(times == Times::kOnce);
+  if (times == Times::kAny)
+    option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+}
+
+void Command::Text(const std::string& name, const std::string& value,
+                   const std::string& help, std::string& target, Times times) {
+  Option(
+      name, value, help,
+      [&target](const std::string& text) {
+        target = text;
+        return text.empty() ? BadRequest("is empty") : absl::OkStatus();
+      },
+      times);
+}
+
+void Command::Number(const std::string& name, const std::string& value,
+                     const std::string& help,
+                     const std::function<void(double)>& set) {
+  Option(name, value, help, [set](const std::string& text) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const double number,
+                           ParseNumber(text, Quantity::kNumber));
+    set(number);
+    return absl::OkStatus();
+  });
+}
+
+void Command::Probability(const std::string& name, const std::string& help,
+                          const std::function<void(double)>& set) {
+  Option(name, "P", help, [set](const std::string& text) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const double number,
+                           ParseNumber(text, Quantity::kProbability));
+    if (number < 0 || number > 1) {
+      return BadRequest(Quote(text),
+                        " is not a probability; write it as 0.9999 or 99.99%");
+    }
+    set(number);
+    return absl::OkStatus();
+  });
+}
+
+void Command::Integer(const std::string& name, const std::string& value,
+                      const std::string& help,
+                      const std::function<void(int)>& set) {
+  Option(name, value, help, [set](const std::string& text) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const double number,
+                           WholeNumber(text, 0, INT32_MAX));
+    set(static_cast<int>(number));
+    return absl::OkStatus();
+  });
+}
+
+void Command::Large(const std::string& name, const std::string& help,
+                    const std::function<void(uint64_t)>& set) {
+  Option(name, "N", help, [set](const std::string& text) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const double number, WholeNumber(text, 0, 0x1p53));
+    set(static_cast<uint64_t>(number));
+    return absl::OkStatus();
+  });
+}
+
+void Command::Choice(const std::string& name,
+                     const std::vector<std::string>& choices,
+                     const std::string& help,
+                     const std::function<void(int)>& set, Times times) {
+  const std::string listed = absl::StrJoin(choices, ", ");
+  Option(
+      name, "WORD", help + ": " + listed,
+      [=](const std::string& text) {
+        std::vector<std::string> words = {text};
+        if (times == Times::kAny) words = SplitList(text);
+        for (const std::string& word : words) {
+          const auto found =
+              std::ranges::find(choices, absl::AsciiStrToLower(word));
+          if (found == choices.end())
+            return BadRequest(Quote(word), " is not one of ", listed);
+          set(static_cast<int>(found - choices.begin()) + 1);
+        }
+        return absl::OkStatus();
+      },
+      times);
+}
+
+void Command::Flag(const std::string& name, const std::string& help,
+                   bool& target) {
+  app_->add_flag(name, target, help)->group(group_);
+}
+
+void Command::Run(Action action) {
+  // A subcommand's callback runs before its parent's.
+  app_->callback([shared = shared_, action = std::move(action)] {
+    if (!shared->chosen) shared->chosen = action;
+  });
+}
+
+Exit Command::Main(int argc, char** argv,
+                   const std::function<void(Command&)>& declare) {
+  Shared shared;
+  CLI::App app("Routes with a proven availability.", "nines");
+  app.set_version_flag("--version", "nines " NINES_VERSION);
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(32);
+  Command root(app, shared);
+  declare(root);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() == 0) return static_cast<Exit>(app.exit(error));
+    const auto used = app.get_subcommands();
+    std::cerr << "nines: " << Printable(error.what()) << "\nSee nines "
+              << (used.empty() ? "" : used[0]->get_name() + " ") << "--help.\n";
+    return Exit::kBadInput;
+  }
+  if (!shared.chosen) {
+    std::cerr << app.help();
+    return Exit::kBadInput;
+  }
+  const absl::StatusOr<Exit> exit = shared.chosen();
+  if (!std::cout.flush()) {
+    std::cerr << "nines: the output could not be written\n";
+    return Exit::kServiceFailure;
+  }
+  if (exit.ok()) return *exit;
+  std::cerr << "nines: " << Printable(std::string(exit.status().message()))
+            << "\n";
+  return ExitFor(exit.status());
+}
+
+std::vector<std::string> SplitList(const std::string& text) {
+  std::vector<std::string> items;
+  if (!CsvReader(text, ",").Next(items)) items = {text};
+  return items;
+}
+
+}  // namespace nines

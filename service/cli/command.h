@@ -1,0 +1,92 @@
+// Declaring commands and their arguments. Wraps CLI11, which is slow to
+// compile.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace CLI {
+class App;
+}  // namespace CLI
+
+namespace nines {
+
+enum class Exit { kDone = 0, kNotMet = 1, kBadInput = 2, kServiceFailure = 3 };
+
+Exit ExitFor(const absl::Status& status);
+
+// A name without dashes is a positional argument. Targets must live until the
+// command has run; Arguments gives them such a home.
+class Command {
+ public:
+  using Action = std::function<absl::StatusOr<Exit>()>;
+  // Takes an argument's text, or says what is wrong with it.
+  using Parser = std::function<absl::Status(const std::string&)>;
+  enum class Times { kAtMostOnce, kOnce, kAny };
+
+  template <class T>
+  T& Arguments() {
+    auto owned = std::make_shared<T>();
+    shared_->arguments.push_back(owned);
+    return *owned;
+  }
+
+  Command Subcommand(const std::string& name, const std::string& help);
+  // Later options stand under this heading in the help.
+  void Group(const std::string& heading) { group_ = heading; }
+
+  // `value` stands for the value in the help.
+  void Option(const std::string& name, const std::string& value,
+              const std::string& help, const Parser& parse,
+              Times times = Times::kAtMostOnce);
+  void Text(const std::string& name, const std::string& value,
+            const std::string& help, std::string& target,
+            Times times = Times::kAtMostOnce);
+  void Required(const std::string& name, const std::string& help,
+                std::string& target) {
+    Text(name, "", help, target, Times::kOnce);
+  }
+  void Number(const std::string& name, const std::string& value,
+              const std::string& help, const std::function<void(double)>& set);
+  // "0.9999" or "99.99%".
+  void Probability(const std::string& name, const std::string& help,
+                   const std::function<void(double)>& set);
+  void Integer(const std::string& name, const std::string& value,
+               const std::string& help, const std::function<void(int)>& set);
+  // From 0 to 2^53; "1e9" will do.
+  void Large(const std::string& name, const std::string& help,
+             const std::function<void(uint64_t)>& set);
+  // `set` gets the choice's position, from 1 like an enum of the schema.
+  void Choice(const std::string& name, const std::vector<std::string>& choices,
+              const std::string& help, const std::function<void(int)>& set,
+              Times times = Times::kAtMostOnce);
+  void Flag(const std::string& name, const std::string& help, bool& target);
+  void Run(Action action);
+
+  // Parses the command line against what `declare` adds, and runs the action.
+  static Exit Main(int argc, char** argv,
+                   const std::function<void(Command&)>& declare);
+
+ private:
+  struct Shared {
+    std::vector<std::shared_ptr<void>> arguments;
+    Action chosen;
+  };
+
+  Command(CLI::App& app, Shared& shared) : app_(&app), shared_(&shared) {}
+
+  CLI::App* app_;
+  Shared* shared_;
+  std::string group_ = "Options";
+};
+
+// "a,b" as {"a", "b"}; a name with a comma goes in double quotes.
+std::vector<std::string> SplitList(const std::string& text);
+
+}  // namespace nines

@@ -1,0 +1,10 @@
+#include "service/cli/commands.h"
+
+int main(int argc, char** argv) {
+  return static_cast<int>(
+      nines::Command::Main(argc, argv, [](nines::Command& program) {
+        nines::AddRouteCommands(program);
+        nines::AddTopologyCommands(program);
+        nines::AddServeCommand(program);
+      }));
+}

@@ -1,0 +1,192 @@
+#include "service/cli/print.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/time.h"
+#include "core/model/probability.h"
+#include "service/model/snapshot.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+size_t Width(const std::string& text) {
+  return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
+}
+
+std::string Proof(const v1::Route& route) {
+  if (route.cost_bound() > 0 || route.proven_cheapest()) {
+    return route.proven_cheapest()
+               ? absl::StrFormat("proven cheapest, at %g", route.cost())
+               : absl::StrFormat(
+                     "not proven cheapest: costs %g, and none costs less than "
+                     "%g",
+                     route.cost(), route.cost_bound());
+  }
+  if (route.proven_optimal()) {
+    return route.proven_fewest_paths()
+               ? "proven best, with the fewest paths that reach the target"
+               : "proven best";
+  }
+  if (route.unavailability_bound() == 0) return "not proven best";
+  return "not proven best; no route is below " +
+         Scientific(route.unavailability_bound());
+}
+
+void PrintRisks(const v1::Route& route) {
+  if (route.limiting_risks().empty()) return;
+  std::cout << "\nRisks that cost most, with the downtime a year that a "
+               "perfect one would save:\n";
+  Rows rows;
+  for (const v1::RouteRisk& risk : route.limiting_risks()) {
+    std::vector<int> paths;
+    for (const int path : risk.paths()) paths.push_back(path + 1);
+    rows.push_back(
+        {ElementName(risk.element()),
+         (paths.size() == 1 ? "path " : "paths ") + absl::StrJoin(paths, ", "),
+         Downtime(risk.saving())});
+  }
+  PrintTable(rows, 2);
+}
+
+}  // namespace
+
+std::string Percent(double unavailability) {
+  if (unavailability <= 0) return "100%";
+  if (unavailability < 1e-13)
+    return "100% less " + Scientific(100 * unavailability) + "%";
+  const int decimals = std::max(
+      1, static_cast<int>(std::ceil(-std::log10(unavailability) - 1e-9)));
+  int64_t whole = 100;
+  for (int i = 0; i < decimals; ++i) whole *= 10;
+  const int64_t up =
+      whole - std::llround(std::ceil(
+                  unavailability * static_cast<double>(whole) - 1e-6));
+  std::string text = absl::StrFormat("%d.%0*d", up / (whole / 100), decimals,
+                                     up % (whole / 100));
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.ends_with('.')) text.pop_back();
+  return text + "%";
+}
+
+std::string Duration(double seconds) {
+  if (seconds >= 2 * 86400)
+    return absl::StrFormat("%.3g days", seconds / 86400);
+  if (seconds >= 2 * 3600) return absl::StrFormat("%.3g hours", seconds / 3600);
+  if (seconds >= 120) return absl::StrFormat("%.3g minutes", seconds / 60);
+  if (seconds >= 0.1 || seconds == 0) return absl::StrFormat("%.3g s", seconds);
+  if (seconds >= 0.9995e-3) return absl::StrFormat("%.3g ms", seconds * 1e3);
+  return absl::StrFormat("%.3g µs", seconds * 1e6);
+}
+
+std::string Downtime(double unavailability) {
+  return Duration(unavailability * kHoursPerYear * 3600);
+}
+
+std::string Time(const google::protobuf::Timestamp& time) {
+  return absl::FormatTime("%Y-%m-%d %H:%M:%S UTC",
+                          absl::FromUnixSeconds(time.seconds()),
+                          absl::UTCTimeZone());
+}
+
+std::string Scientific(double number) {
+  return absl::StrFormat("%.3e", number);
+}
+
+std::string ElementName(const v1::Element& element) {
+  return KindName(element.kind()) + " " + element.id();
+}
+
+std::string Listed(const std::vector<std::string>& names, size_t most) {
+  if (names.empty()) return "none";
+  const size_t shown = std::min(most, names.size());
+  const std::string listed = absl::StrJoin(
+      names.begin(), names.begin() + static_cast<ptrdiff_t>(shown), ", ");
+  return shown == names.size()
+             ? listed
+             : absl::StrCat(listed, " and ", names.size() - shown, " more");
+}
+
+std::string Sites(const v1::Path& path) {
+  return absl::StrJoin(
+      path.node_labels().empty() ? path.nodes() : path.node_labels(), " - ");
+}
+
+std::string OutcomeWord(const v1::Route& route) {
+  if (route.outcome() == v1::OUTCOME_MET) return "met";
+  if (route.outcome() == v1::OUTCOME_INFEASIBLE) return "infeasible";
+  return route.has_error() ? "refused" : "undecided";
+}
+
+void PrintTable(const Rows& rows, int indent) {
+  std::vector<size_t> widths;
+  for (const auto& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (size_t i = 0; i + 1 < row.size(); ++i) {
+      widths[i] = std::max(widths[i], Width(Printable(row[i])));
+    }
+  }
+  for (const auto& row : rows) {
+    std::string line(indent, ' ');
+    for (size_t i = 0; i < row.size(); ++i) {
+      const std::string cell = Printable(row[i]);
+      line += cell;
+      if (i + 1 < row.size()) line.append(widths[i] + 2 - Width(cell), ' ');
+    }
+    line.erase(line.find_last_not_of(' ') + 1);
+    std::cout << line << "\n";
+  }
+}
+
+void PrintRoute(const v1::Route& route, bool searched) {
+  std::cout << Printable(route.source()) << " to "
+            << Printable(route.destination());
+  if (searched) std::cout << ": " << OutcomeWord(route);
+  std::cout << "\n";
+  if (route.has_shortfall()) {
+    std::cout << "Why: " << Printable(route.shortfall().message()) << ".\n";
+    std::vector<std::string> names;
+    for (const v1::Element& element : route.shortfall().elements())
+      names.push_back(ElementName(element));
+    if (!route.paths().empty()) {
+      std::cout << "The best route found:\n";
+    } else if (!names.empty()) {
+      std::cout << "Concerned: " << Printable(Listed(names)) << "\n";
+    }
+  }
+  if (route.paths().empty()) return;
+  Rows rows = {{}};
+  int number = 0;
+  for (const v1::Path& path : route.paths()) {
+    rows.push_back({absl::StrCat("Path ", ++number), Sites(path)});
+    rows.push_back(
+        {"", absl::StrFormat("%s, %.0f km, %.3g ms, %s alone; links %s",
+                             Count(path.links_size(), "hop"), path.length_km(),
+                             path.delay_ms(), Percent(path.unavailability()),
+                             absl::StrJoin(path.links(), ","))});
+  }
+  rows.emplace_back();
+  rows.push_back(
+      {"Availability",
+       absl::StrCat(Percent(route.unavailability()), " (unavailability ",
+                    Scientific(route.unavailability()), ")")});
+  rows.push_back({"Downtime", Downtime(route.unavailability()) + " a year"});
+  if (route.paths_size() > 1) {
+    std::vector<std::string> shared;
+    for (const v1::RouteRisk& risk : route.shared_risks())
+      shared.push_back(ElementName(risk.element()));
+    rows.push_back(
+        {"Shared", shared.empty() ? "nothing but the ends" : Listed(shared)});
+  }
+  if (searched) rows.push_back({"Proof", Proof(route)});
+  PrintTable(rows);
+  PrintRisks(route);
+}
+
+}  // namespace nines

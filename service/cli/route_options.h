@@ -1,0 +1,33 @@
+// The flags that shape a route request, for every command that takes one.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "nines/v1/routing.pb.h"
+#include "service/cli/session.h"
+#include "service/formats/requests_csv.h"
+
+namespace nines {
+
+// In the order of v1::Method, from 1.
+std::vector<std::string> MethodNames();
+
+// δ, k, the budget and the methods' parameters.
+void AddTargetOptions(Command& command, v1::RouteSpec& spec);
+// Those, with the method, the objective and every constraint.
+void AddRouteOptions(Command& command, v1::RouteSpec& spec);
+
+// Takes one path as "l1,l2" each time that it is given.
+void AddPathOption(Command& command, const std::string& name,
+                   const std::string& help,
+                   google::protobuf::RepeatedPtrField<v1::PathSpec>& paths);
+
+absl::StatusOr<std::vector<RequestRow>> ReadRequestFile(
+    Session& session, const std::string& path, const v1::RouteSpec& common);
+
+inline Exit ExitFor(const v1::Route& route) {
+  return route.outcome() == v1::OUTCOME_MET ? Exit::kDone : Exit::kNotMet;
+}
+
+}  // namespace nines

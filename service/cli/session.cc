@@ -1,0 +1,179 @@
+#include "service/cli/session.h"
+
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <system_error>
+
+#include "absl/strings/numbers.h"
+#include "service/formats/message_json.h"
+#include "service/model/limits.h"
+
+namespace nines {
+namespace {
+
+constexpr const char* kOwnTopology = "file";
+
+std::string SystemError() { return std::generic_category().message(errno); }
+
+}  // namespace
+
+void Session::AddNetwork(Command& command) {
+  command.Required("NET",
+                   "A topology's file; with --server, a stored topology's name",
+                   network_);
+}
+
+void Session::AddServerOptions(Command& command) {
+  command.Group("Service");
+  command.Text("--server", "HOST:PORT", "Use a running server", address_);
+  command.Option(
+      "--timeout", "SECONDS", "The deadline of each call",
+      [this](const std::string& text) {
+        double seconds = 0;
+        if (!absl::SimpleAtod(text, &seconds) ||
+            !(seconds > 0 && seconds < 1e9)) {
+          return BadRequest(Quote(text), " is not a number of seconds above 0");
+        }
+        options_.timeout = std::chrono::ceil<std::chrono::milliseconds>(
+            std::chrono::duration<double>(seconds));
+        return absl::OkStatus();
+      });
+  command.Flag("--json", "Print the response as JSON", json_);
+}
+
+void Session::AddCommonOptions(Command& command) {
+  AddServerOptions(command);
+  v1::TableOptions& tables = *import_.mutable_options();
+  command.Group("Tables");
+  command.Text("--nodes", "FILE", "A table of nodes, beside a table of links",
+               nodes_path_);
+  command.Text("--srlgs", "FILE", "A table of SRLGs, beside a table of links",
+               srlgs_path_);
+  command.Option(
+      "--column", "NAME=HEADER",
+      "Read a column from another header: length_km='len (m)'",
+      [&tables](const std::string& text) {
+        const size_t equals = text.find('=');
+        if (equals == std::string::npos) return BadRequest("write NAME=HEADER");
+        (*tables.mutable_columns())[text.substr(0, equals)] =
+            text.substr(equals + 1);
+        return absl::OkStatus();
+      },
+      Command::Times::kAny);
+  command.Text("--separator", "CHAR",
+               "Between cells, if not a comma, semicolon, tab or bar",
+               *tables.mutable_separator());
+  command.Text("--decimal-mark", "CHAR",
+               "Point or comma, where the numbers do not tell",
+               *tables.mutable_decimal_mark());
+  command.Text("--encoding", "NAME",
+               "Of a file that is neither Unicode nor Windows-1252",
+               *tables.mutable_encoding());
+}
+
+absl::Status Session::Connect() {
+  // A person can wait, or press Ctrl-C.
+  const ClientOptions options = {.timeout = std::chrono::milliseconds::max()};
+  if (!remote()) {
+    NINES_ASSIGN_OR_RETURN(own_server_, Server::Start({}));
+    client_.emplace(own_server_->ConnectInProcess(options));
+    return absl::OkStatus();
+  }
+  client_.emplace(address_, options);
+  const absl::Status status = client_->GetServerInfo({}, options_).status();
+  return At("cannot use the server at " + address_, status);
+}
+
+absl::Status Session::ConnectToServer() {
+  if (!remote())
+    return BadRequest("this command needs --server HOST:PORT; see nines serve");
+  return Connect();
+}
+
+absl::Status Session::Open(v1::TopologyRef& topology) {
+  if (remote() && !(nodes_path_ + srlgs_path_).empty()) {
+    return BadRequest(
+        "with --server the network is a stored one; give its tables to nines "
+        "put");
+  }
+  NINES_RETURN_IF_ERROR(Connect());
+  topology.set_name(remote() ? network_ : kOwnTopology);
+  if (remote()) return absl::OkStatus();
+  v1::PutTopologyRequest request;
+  request.set_name(kOwnTopology);
+  NINES_ASSIGN_OR_RETURN(*request.mutable_topology(), Import(network_));
+  return client_->PutTopology(request).status();
+}
+
+absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {
+  v1::ImportTopologyRequest request = import_;
+  NINES_ASSIGN_OR_RETURN(*request.mutable_file(), ReadFile(path));
+  if (!nodes_path_.empty()) {
+    NINES_ASSIGN_OR_RETURN(*request.mutable_nodes(), ReadFile(nodes_path_));
+  }
+  if (!srlgs_path_.empty()) {
+    NINES_ASSIGN_OR_RETURN(*request.mutable_srlgs(), ReadFile(srlgs_path_));
+  }
+  NINES_ASSIGN_OR_RETURN(
+      v1::ImportTopologyResponse response,
+      client_->ImportTopology(request, remote() ? options_ : CallOptions()));
+  WarnOfAll(response.topology().import_warnings());
+  return std::move(*response.mutable_topology());
+}
+
+void Session::Warn(const std::string& warning) {
+  if (warned_.insert(warning).second)
+    std::cerr << "warning: " << Printable(warning) << "\n";
+}
+
+bool Session::PrintedJson(const google::protobuf::Message& message) const {
+  if (json_) std::cout << ToJson(message) << "\n";
+  return json_;
+}
+
+absl::StatusOr<v1::File> ReadFile(const std::string& path) {
+  const auto too_large = [&] {
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, path,
+                 " is larger than the limit of ", kMaxFileBytes >> 20, " MiB");
+  };
+  std::error_code unknown;
+  if (const auto size = std::filesystem::file_size(path, unknown);
+      !unknown && size > kMaxFileBytes) {
+    return too_large();
+  }
+  v1::File file;
+  file.set_name(path);
+  std::ifstream stream(path, std::ios::binary);
+  std::array<char, 1 << 16> buffer{};
+  while (stream.read(buffer.data(), buffer.size()).gcount() > 0) {
+    file.mutable_content()->append(buffer.data(), stream.gcount());
+    if (file.content().size() > kMaxFileBytes) return too_large();
+  }
+  if (!stream.eof()) return BadFile("cannot read ", path, ": ", SystemError());
+  return file;
+}
+
+absl::Status WriteFile(const std::string& path, const std::string& content) {
+  // A device, a pipe or a link cannot be replaced by renaming.
+  std::error_code unknown;
+  const std::filesystem::file_status target =
+      std::filesystem::symlink_status(path, unknown);
+  const bool direct = exists(target) && !is_regular_file(target);
+  const std::string draft =
+      direct ? path : absl::StrCat(path, ".", getpid(), ".part");
+  std::ofstream stream(draft, std::ios::binary);
+  stream << content;
+  stream.close();
+  if (stream && (direct || std::rename(draft.c_str(), path.c_str()) == 0))
+    return absl::OkStatus();
+  absl::Status failure = BadRequest("cannot write ", path, ": ", SystemError());
+  if (!direct) std::filesystem::remove(draft, unknown);
+  return failure;
+}
+
+}  // namespace nines

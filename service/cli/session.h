@@ -1,0 +1,87 @@
+// What every client command starts from: a service, and a network on it.
+//
+// Without --server the program starts the service in its own process, so both
+// ways take the same path through the SDK.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "nines/client.h"
+#include "service/cli/command.h"
+#include "service/model/status.h"
+#include "service/rpc/server.h"
+
+namespace nines {
+
+class Session {
+ public:
+  // --server, --timeout and --json. Each of these comes after the command's
+  // own.
+  void AddServerOptions(Command& command);
+  // Those, and how to read tables.
+  void AddCommonOptions(Command& command);
+  // The argument NET. Comes before the command's own.
+  void AddNetwork(Command& command);
+
+  bool json() const { return json_; }
+  bool remote() const { return !address_.empty(); }
+  const v1::TableOptions& table_options() const { return import_.options(); }
+
+  absl::Status Connect();
+  // For commands that make sense only on a server that stays.
+  absl::Status ConnectToServer();
+  // Connects, and stores NET first if it is a file.
+  absl::Status Open(v1::TopologyRef& topology);
+  const Client& client() const { return *client_; }
+  const CallOptions& options() const { return options_; }
+
+  // Every page of a list, as one.
+  template <class Request, class Response>
+  absl::StatusOr<Response> AllPages(absl::StatusOr<Response> (Client::*list)(
+                                        const Request&, const CallOptions&)
+                                        const,
+                                    Request request) const {
+    Response all;
+    request.set_page_size(1000);
+    do {
+      NINES_ASSIGN_OR_RETURN(const Response page,
+                             (client().*list)(request, options_));
+      all.MergeFrom(page);
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    all.clear_next_page_token();
+    return all;
+  }
+
+  absl::StatusOr<v1::Topology> Import(const std::string& path);
+
+  // To standard error, each once.
+  void Warn(const std::string& warning);
+  template <class Warnings>
+  void WarnOfAll(const Warnings& warnings) {
+    for (const std::string& warning : warnings) Warn(warning);
+  }
+  // With --json, prints the message and returns true.
+  bool PrintedJson(const google::protobuf::Message& message) const;
+
+ private:
+  std::string address_;
+  std::string network_;
+  std::string nodes_path_;
+  std::string srlgs_path_;
+  bool json_ = false;
+  CallOptions options_;
+  v1::ImportTopologyRequest import_;
+  std::unique_ptr<Server> own_server_;
+  std::optional<Client> client_;
+  std::set<std::string> warned_;
+};
+
+absl::StatusOr<v1::File> ReadFile(const std::string& path);
+// Replaces the file only once all of it is written.
+absl::Status WriteFile(const std::string& path, const std::string& content);
+
+}  // namespace nines

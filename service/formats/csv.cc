@@ -1,0 +1,77 @@
+#include "service/formats/csv.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_replace.h"
+#include "service/formats/numbers.h"
+
+namespace nines {
+namespace {
+
+// Also true of guarded text, so that guarding can be undone without loss.
+bool NeedsGuard(std::string_view text) {
+  const size_t start = text.find_first_not_of('\'');
+  if (start == std::string_view::npos) return false;
+  text.remove_prefix(start);
+  // Spreadsheets skip spaces before a formula, and some take full-width signs.
+  return Trim(text).data() != text.data() ||
+         std::ranges::any_of(
+             std::initializer_list<std::string_view>{"=", "+", "-", "@", "\r",
+                                                     "＝", "＋", "－", "＠"},
+             [&](std::string_view sign) { return text.starts_with(sign); });
+}
+
+}  // namespace
+
+bool CsvReader::ReadQuoted(std::string& cell) {
+  do {
+    const size_t close = rest_.find('"', 1);
+    if (close == std::string_view::npos) return false;
+    const std::string_view part = rest_.substr(1, close - 1);
+    next_line_ += static_cast<int>(std::ranges::count(part, '\n'));
+    cell.append(part);
+    rest_.remove_prefix(close + 1);
+    if (rest_.starts_with('"')) cell += '"';
+  } while (rest_.starts_with('"'));
+  return true;
+}
+
+bool CsvReader::Next(std::vector<std::string>& cells) {
+  cells.clear();
+  if (rest_.empty() || unclosed_quote_) return false;
+  line_ = next_line_++;
+  while (true) {
+    std::string cell;
+    const size_t start = std::min(rest_.size(), rest_.find_first_not_of(' '));
+    if (separator_ != " " && rest_.substr(start).starts_with('"'))
+      rest_.remove_prefix(start);
+    if (rest_.starts_with('"') && !ReadQuoted(cell)) {
+      unclosed_quote_ = true;
+      return false;
+    }
+    size_t end = 0;
+    while (end < rest_.size() && rest_[end] != '\n' &&
+           !(rest_[end] == separator_[0] &&
+             rest_.substr(end).starts_with(separator_))) {
+      ++end;
+    }
+    cell.append(rest_.substr(0, end));
+    std::string_view text = Trim(cell);
+    if (text.starts_with('\'') && NeedsGuard(text)) text.remove_prefix(1);
+    cells.emplace_back(text);
+    rest_.remove_prefix(end);
+    if (rest_.empty()) return true;
+    const bool last = rest_[0] == '\n';
+    rest_.remove_prefix(last ? 1 : separator_.size());
+    if (last) return true;
+  }
+}
+
+std::string CsvText(std::string_view text) {
+  std::string cell = NeedsGuard(text) ? "'" : "";
+  cell.append(text);
+  if (cell.find_first_of(",;|\t\"\n\r") == std::string::npos) return cell;
+  return "\"" + absl::StrReplaceAll(cell, {{"\"", "\"\""}}) + "\"";
+}
+
+}  // namespace nines

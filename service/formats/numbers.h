@@ -1,0 +1,38 @@
+// Numbers as people write them: with either decimal mark, with thousands
+// grouped, and with a unit.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace nines {
+
+enum class Quantity {
+  kText,
+  kNumber,
+  kProbability,  // Or per cent.
+  kDegrees,
+  kKilometres,
+  kHours,
+  kMilliseconds,
+};
+
+// What a unit is in the quantity's own; nullopt if it is not one of its units.
+std::optional<double> UnitFactor(Quantity quantity, std::string_view unit);
+
+// The decimal mark that a number shows beyond doubt: '.', ',' or zero.
+char EvidentDecimalMark(std::string_view text, Quantity quantity);
+
+// `unit` holds unless the text has its own. `decimal_mark` settles "1,234" and
+// "1.234"; if it is zero, the first is an error and the second has decimals.
+absl::StatusOr<double> ParseNumber(std::string_view text, Quantity quantity,
+                                   std::string_view unit = "",
+                                   char decimal_mark = 0);
+
+// Without spaces at the ends, the non-breaking ones included.
+std::string_view Trim(std::string_view text);
+
+}  // namespace nines

@@ -1,0 +1,29 @@
+// From a file's bytes to UTF-8 text with \n line ends: the one place where
+// encodings are told apart.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "nines/v1/files.pb.h"
+
+namespace nines {
+
+struct Text {
+  std::string name;
+  std::string content;
+
+  // "links.csv, line 7".
+  std::string Place(int line) const;
+  // The line of a byte of the content, from 1.
+  int LineAt(size_t offset) const;
+};
+
+// Heeds a byte-order mark, and tells UTF-16 without one. What is not valid
+// UTF-8 is read in `encoding`, or else as Windows-1252 with a warning.
+absl::StatusOr<Text> DecodeText(const v1::File& file,
+                                const std::string& encoding,
+                                std::vector<std::string>& warnings);
+
+}  // namespace nines

@@ -1,0 +1,242 @@
+#include "service/formats/topology_csv.h"
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_split.h"
+#include "service/formats/columns.h"
+#include "service/model/limits.h"
+#include "service/model/names.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+TableSchema WithFigures(TableSchema schema) {
+  schema.columns.insert(schema.columns.end(),
+                        {{"unavailability", "unavail", Quantity::kProbability},
+                         AvailabilityColumn(),
+                         {"mtbf_hours", "mtbf mttf", Quantity::kHours},
+                         {"mttr_hours", "mttr repairtime", Quantity::kHours},
+                         {"down", "outofservice"}});
+  return schema;
+}
+
+TableSchema LinkSchema() {
+  return WithFigures(
+      {"links",
+       {SourceColumn(),
+        TargetColumn("target"),
+        {"id", "linkid link linkname cableid cable lineid edgeid name"},
+        {"length_km", "length distance km", Quantity::kKilometres},
+        {"delay_ms", "delay latency", Quantity::kMilliseconds},
+        {"cost", "", Quantity::kNumber},
+        {"capacity", "bandwidth", Quantity::kNumber},
+        {"standby_systems", "standby", Quantity::kNumber},
+        {"srlgs", "srlg srlgid srlgids riskgroups riskgroup ducts duct"},
+        {"two_way", "bidirectional"}}});
+}
+
+TableSchema NodeSchema() {
+  return WithFigures(
+      {"nodes",
+       {{"id", "nodeid node siteid site name", Quantity::kText, true},
+        {"label", "name nodename sitename"},
+        {"latitude", "lat", Quantity::kDegrees},
+        {"longitude", "lon lng long", Quantity::kDegrees}}});
+}
+
+TableSchema SrlgSchema() {
+  return WithFigures({"srlgs",
+                      {{"id", "srlgid srlg riskgroup ductid duct name",
+                        Quantity::kText, true}}});
+}
+
+// Reads the columns that are named after the message's fields of type double.
+absl::Status ReadNumbers(const Table& table,
+                         std::initializer_list<const char*> names,
+                         google::protobuf::Message& element) {
+  for (const char* name : names) {
+    NINES_RETURN_IF_ERROR(table.Number(name, [&](double value) {
+      element.GetReflection()->SetDouble(
+          &element, element.GetDescriptor()->FindFieldByName(name), value);
+    }));
+  }
+  return absl::OkStatus();
+}
+
+template <class Element>
+absl::Status ReadFigures(const Table& table, Element& element) {
+  NINES_ASSIGN_OR_RETURN(const bool down, table.Flag("down"));
+  element.set_down(down);
+  return ReadNumbers(
+      table, {"unavailability", "availability", "mtbf_hours", "mttr_hours"},
+      element);
+}
+
+// The ids that links refer to. A spelling in another letter case is taken for
+// the id it resembles, if there is just one.
+class KnownIds {
+ public:
+  void Add(const std::string& id) {
+    exact_.insert(id);
+    const auto [entry, fresh] = folded_.try_emplace(FoldName(id), id);
+    if (!fresh) entry->second.clear();
+  }
+  // Nullopt if it is new.
+  std::optional<std::string> Resolve(const std::string& name) {
+    if (name.empty() || exact_.contains(name)) return name;
+    const auto found = folded_.find(FoldName(name));
+    if (found == folded_.end() || found->second.empty()) return std::nullopt;
+    ++respelt_;
+    return found->second;
+  }
+  size_t respelt() const { return respelt_; }
+
+ private:
+  absl::flat_hash_set<std::string> exact_;
+  absl::flat_hash_map<std::string, std::string> folded_;
+  size_t respelt_ = 0;
+};
+
+class TopologyTables {
+ public:
+  TopologyTables(const v1::ImportTopologyRequest& request, Draft& draft)
+      : request_(request), draft_(draft) {}
+
+  absl::Status Read(const Text& links) {
+    if (request_.has_nodes()) {
+      NINES_RETURN_IF_ERROR(ReadFile(request_.nodes(), NodeSchema(),
+                                     draft_.origins.nodes, kMaxNodes,
+                                     &TopologyTables::ReadNode));
+    }
+    if (request_.has_srlgs()) {
+      NINES_RETURN_IF_ERROR(ReadFile(request_.srlgs(), SrlgSchema(),
+                                     draft_.origins.srlgs, kMaxSrlgs,
+                                     &TopologyTables::ReadSrlg));
+    }
+    NINES_RETURN_IF_ERROR(
+        ReadRows(links, LinkSchema(), kMaxLinks, &TopologyTables::ReadLink));
+    if (draft_.topology.links().empty() && !request_.has_nodes()) {
+      return BadFile(links.name, " has a header but no links");
+    }
+    draft_.Warn("matched", nodes_.respelt() + srlgs_.respelt(), "name",
+                " written in another letter case");
+    draft_.DropSelfLoops();
+    // Two rows alone are likelier two cables than a list of directions.
+    if (!two_way_ && draft_.topology.links_size() > 2 &&
+        draft_.ListsBothDirections()) {
+      draft_.JoinDirections();
+      draft_.warnings.emplace_back(
+          "every link is listed in both directions; if the rows are separate "
+          "cables, add a "
+          "column two_way that says yes");
+    }
+    draft_.NameUnnamedLinks();
+    return absl::OkStatus();
+  }
+
+ private:
+  using RowReader = absl::Status (TopologyTables::*)(const Table&);
+
+  absl::Status ReadFile(const v1::File& file, TableSchema schema,
+                        Origin& origin, int limit, RowReader read) {
+    NINES_ASSIGN_OR_RETURN(
+        const Text text,
+        DecodeText(file, request_.options().encoding(), draft_.warnings));
+    origin.file = text.name;
+    return ReadRows(text, std::move(schema), limit, read);
+  }
+
+  absl::Status ReadRows(const Text& text, TableSchema schema, int limit,
+                        RowReader read) {
+    NINES_ASSIGN_OR_RETURN(
+        Table table, Table::Open(text, std::move(schema), request_.options()));
+    table.WarnOfSkipped(draft_.warnings);
+    int rows = 0;
+    return table.ForEachRow([&] {
+      if (++rows <= limit) return (this->*read)(table);
+      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text.name,
+                   " has more than the limit of ", limit, " rows");
+    });
+  }
+
+  absl::Status ReadNode(const Table& table) {
+    v1::Node& node = draft_.AddNode(table.Cell("id"), table.line());
+    nodes_.Add(node.id());
+    if (table.Cell("label") != node.id()) node.set_label(table.Cell("label"));
+    NINES_RETURN_IF_ERROR(ReadNumbers(table, {"latitude", "longitude"}, node));
+    return ReadFigures(table, node);
+  }
+
+  absl::Status ReadSrlg(const Table& table) {
+    srlgs_.Add(table.Cell("id"));
+    return ReadFigures(table, draft_.AddSrlg(table.Cell("id"), table.line()));
+  }
+
+  // Without a table of their own, nodes and SRLGs exist by being named.
+  std::string NodeNamed(const std::string& name, int line) {
+    std::optional<std::string> id = nodes_.Resolve(name);
+    if (!id && !request_.has_nodes())
+      nodes_.Add(draft_.AddNode(name, line).id());
+    return id.value_or(name);
+  }
+
+  std::string SrlgNamed(const std::string& name, int line) {
+    std::optional<std::string> id = srlgs_.Resolve(name);
+    if (!id && !request_.has_srlgs())
+      srlgs_.Add(draft_.AddSrlg(name, line).id());
+    return id.value_or(name);
+  }
+
+  void ReadSrlgList(const std::string& list, int line, v1::Link& link) {
+    if (list.empty()) return;
+    if (const std::optional<std::string> whole = srlgs_.Resolve(list))
+      return link.add_srlgs(*whole);
+    for (const absl::string_view part :
+         absl::StrSplit(list, absl::ByAnyChar(";,|\n"))) {
+      const std::string name(Trim({part.data(), part.size()}));
+      if (name.empty()) continue;
+      // Spaces separate too, where the table of SRLGs knows no such name.
+      const bool spaced = request_.has_srlgs() && !srlgs_.Resolve(name);
+      for (const absl::string_view word :
+           absl::StrSplit(name, spaced ? ' ' : '\n', absl::SkipEmpty())) {
+        link.add_srlgs(SrlgNamed(std::string(word), line));
+      }
+    }
+  }
+
+  absl::Status ReadLink(const Table& table) {
+    const int line = table.line();
+    const std::string source = NodeNamed(table.Cell("source"), line);
+    v1::Link& link = draft_.AddLink(
+        table.Cell("id"), source, NodeNamed(table.Cell("target"), line), line);
+    NINES_ASSIGN_OR_RETURN(const bool two_way, table.Flag("two_way"));
+    two_way_ = two_way_ || two_way;
+    ReadSrlgList(table.Cell("srlgs"), line, link);
+    if (table.Has("capacity"))
+      draft_.topology.set_capacity_unit(table.UnitOf("capacity"));
+    NINES_RETURN_IF_ERROR(ReadNumbers(
+        table, {"length_km", "delay_ms", "cost", "capacity"}, link));
+    NINES_RETURN_IF_ERROR(table.Integer("standby_systems", [&](int count) {
+      link.set_standby_systems(count);
+    }));
+    return ReadFigures(table, link);
+  }
+
+  const v1::ImportTopologyRequest& request_;
+  Draft& draft_;
+  KnownIds nodes_;
+  KnownIds srlgs_;
+  bool two_way_ = false;
+};
+
+}  // namespace
+
+absl::Status ReadTopologyTables(const Text& links,
+                                const v1::ImportTopologyRequest& request,
+                                Draft& draft) {
+  return TopologyTables(request, draft).Read(links);
+}
+
+}  // namespace nines

@@ -1,0 +1,20 @@
+// The sizes that the service accepts. docs/limits.md lists them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace nines {
+
+inline constexpr int kMaxNodes = 200'000;
+inline constexpr int kMaxLinks = 1'000'000;
+inline constexpr int kMaxSrlgs = 200'000;
+inline constexpr int kMaxDemands = 1'000'000;
+inline constexpr int kMaxRoutesInRequest = 1'000'000;
+inline constexpr int kMaxViaNodes = 16;
+inline constexpr int kMaxDestinations = 64;
+inline constexpr size_t kMaxIdBytes = 256;
+inline constexpr size_t kMaxFileBytes = size_t{200} << 20;
+// Lengths, delays, costs, capacities and times. Keeps every sum finite.
+inline constexpr double kMaxQuantity = 1e15;
+
+}  // namespace nines

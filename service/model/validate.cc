@@ -1,0 +1,204 @@
+#include "service/model/validate.h"
+
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "service/model/limits.h"
+#include "service/model/names.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+template <class Element>
+absl::Status CheckFigures(const Element& element) {
+  const int figures = int{element.has_unavailability()} +
+                      int{element.has_availability()} +
+                      int{element.has_mtbf_hours()};
+  if (figures > 1) {
+    return BadRequest(
+        "give only one of unavailability, availability and mtbf_hours");
+  }
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("unavailability", element.unavailability()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("availability", element.availability()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("mtbf_hours", element.mtbf_hours()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("mttr_hours", element.mttr_hours()));
+  if (!element.has_mtbf_hours()) return absl::OkStatus();
+  if (element.mtbf_hours() == 0)
+    return BadRequest("mtbf_hours must be above 0");
+  return element.has_mttr_hours()
+             ? absl::OkStatus()
+             : BadRequest("mtbf_hours needs mttr_hours too");
+}
+
+absl::Status CheckReference(const char* field, const std::string& id,
+                            const IdIndex& index, const char* kind) {
+  if (index.contains(id)) return absl::OkStatus();
+  if (id.empty()) return BadRequest(field, " is missing");
+  std::vector<std::string_view> known(index.size());
+  for (const auto& [name, position] : index) known[position] = name;
+  Suggestion suggestion(id);
+  for (const std::string_view name : known)
+    suggestion.Consider(std::string(name));
+  return BadRequest(field, " ", Quote(id), " is not among the ", kind,
+                    suggestion.Hint());
+}
+
+template <class Edge>
+absl::Status CheckEnds(const Edge& edge, const TopologyIndex& index) {
+  NINES_RETURN_IF_ERROR(
+      CheckReference("source", edge.source(), index.nodes, "nodes"));
+  NINES_RETURN_IF_ERROR(
+      CheckReference("target", edge.target(), index.nodes, "nodes"));
+  if (edge.source() == edge.target()) {
+    return BadRequest("both ends are ", Quote(edge.source()));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Check(const v1::Node& node, const TopologyIndex& /*index*/) {
+  if (node.label().size() > kMaxIdBytes) {
+    return BadRequest("the label has more than ", kMaxIdBytes, " bytes");
+  }
+  if (node.has_latitude() != node.has_longitude()) {
+    return BadRequest("give both latitude and longitude, or neither");
+  }
+  NINES_RETURN_IF_ERROR(CheckRange("latitude", node.latitude(), -90, 90));
+  NINES_RETURN_IF_ERROR(CheckRange("longitude", node.longitude(), -180, 180));
+  return CheckFigures(node);
+}
+
+absl::Status Check(const v1::Srlg& srlg, const TopologyIndex& /*index*/) {
+  return CheckFigures(srlg);
+}
+
+absl::Status Check(const v1::Link& link, const TopologyIndex& index) {
+  NINES_RETURN_IF_ERROR(CheckEnds(link, index));
+  for (const std::string& srlg : link.srlgs()) {
+    NINES_RETURN_IF_ERROR(CheckReference("SRLG", srlg, index.srlgs, "SRLGs"));
+  }
+  NINES_RETURN_IF_ERROR(CheckQuantity("length_km", link.length_km()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("delay_ms", link.delay_ms()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("cost", link.cost()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("capacity", link.capacity()));
+  NINES_RETURN_IF_ERROR(
+      CheckRange("standby_systems", link.standby_systems(), 0, 1000));
+  return CheckFigures(link);
+}
+
+absl::Status Check(const v1::Demand& demand, const TopologyIndex& index) {
+  NINES_RETURN_IF_ERROR(CheckEnds(demand, index));
+  NINES_RETURN_IF_ERROR(CheckQuantity("volume", demand.volume()));
+  return CheckProbability("availability", demand.availability());
+}
+
+std::string Place(const Origin& origin, const std::string& kind, int position) {
+  return origin.lines.empty() ? absl::StrCat(kind, " ", position + 1)
+                              : absl::StrCat("line ", origin.lines[position]);
+}
+
+// Without `ids`, the elements need no id.
+template <class Elements>
+absl::Status CheckAll(const Elements& elements, const std::string& kind,
+                      const Origin& origin, const TopologyIndex& index,
+                      IdIndex* ids) {
+  if (ids != nullptr) ids->reserve(elements.size());
+  for (int i = 0; i < elements.size(); ++i) {
+    const std::string& id = elements[i].id();
+    absl::Status status = Check(elements[i], index);
+    if (id.size() > kMaxIdBytes) {
+      status = BadRequest("the id has more than ", kMaxIdBytes, " bytes");
+    } else if (ids != nullptr && id.empty()) {
+      status = BadRequest("the id is missing");
+    } else if (ids != nullptr && !ids->try_emplace(id, i).second) {
+      status = BadRequest("the id is already that of ",
+                          origin.lines.empty() ? "" : kind + " on ",
+                          Place(origin, kind, static_cast<int>(ids->at(id))),
+                          "; give each its own");
+    }
+    if (status.ok()) continue;
+    return Error(v1::ERROR_REASON_INVALID_TOPOLOGY, origin.file,
+                 origin.file.empty() ? "" : ", ", Place(origin, kind, i),
+                 id.empty() ? ""
+                            : " (" + (origin.lines.empty() ? "" : kind + " ") +
+                                  Quote(id) + ")",
+                 ": ", status.message());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckSize(int count, int limit, const char* kind) {
+  if (count <= limit) return absl::OkStatus();
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "the topology has ", count, " ",
+               kind, "; the limit is ", limit);
+}
+
+absl::Status CheckDefaults(const v1::LinkDefaults& defaults) {
+  NINES_RETURN_IF_ERROR(
+      CheckQuantity("cuts_per_1000_km_year", defaults.cuts_per_1000_km_year()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("repair_hours", defaults.repair_hours()));
+  return CheckQuantity("length_km", defaults.length_km());
+}
+
+}  // namespace
+
+absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,
+                                               const Origins& origins) {
+  NINES_RETURN_IF_ERROR(CheckSize(topology.nodes_size(), kMaxNodes, "nodes"));
+  NINES_RETURN_IF_ERROR(CheckSize(topology.links_size(), kMaxLinks, "links"));
+  NINES_RETURN_IF_ERROR(CheckSize(topology.srlgs_size(), kMaxSrlgs, "SRLGs"));
+  NINES_RETURN_IF_ERROR(
+      CheckSize(topology.demands_size(), kMaxDemands, "demands"));
+  if (topology.nodes().empty()) {
+    return At(origins.nodes.file, Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
+                                        "the topology has no nodes"));
+  }
+  if (const absl::Status status = CheckDefaults(topology.defaults());
+      !status.ok()) {
+    return Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
+                 "defaults: ", status.message());
+  }
+  TopologyIndex index;
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.nodes(), "node", origins.nodes, index, &index.nodes));
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.srlgs(), "SRLG", origins.srlgs, index, &index.srlgs));
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.links(), "link", origins.links, index, &index.links));
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.demands(), "demand", origins.demands, index, nullptr));
+  return index;
+}
+
+absl::Status CheckRange(std::string_view field, double value, double low,
+                        double high) {
+  if (value >= low && value <= high) return absl::OkStatus();
+  if (std::isnan(value))
+    return BadRequest(std::string(field), " is NaN, not a number");
+  return BadRequest(std::string(field), " is ", Decimal(value),
+                    "; it must be from ", Decimal(low), " to ", Decimal(high));
+}
+
+absl::Status CheckProbability(std::string_view field, double value) {
+  absl::Status status = CheckRange(field, value, 0, 1);
+  if (!(value > 1 && value <= 100)) return status;
+  return BadRequest(status.message(), " (", Decimal(value), "% is ",
+                    absl::StrFormat("%.12g", value / 100), ")");
+}
+
+absl::Status CheckQuantity(std::string_view field, double value) {
+  return CheckRange(field, value, 0, kMaxQuantity);
+}
+
+absl::Status CheckName(const std::string& field, const std::string& name) {
+  if (name.empty()) return BadRequest(field, " is missing");
+  if (name.size() > kMaxIdBytes || Printable(name) != name) {
+    return BadRequest(field, " ", Quote(name), " must have at most ",
+                      kMaxIdBytes, " bytes and no control characters");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace nines

@@ -1,0 +1,43 @@
+// Checks of topologies and of the values in requests.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/status/statusor.h"
+#include "nines/v1/topology.pb.h"
+
+namespace nines {
+
+// Where the elements of one kind stand in a file.
+struct Origin {
+  std::string file{};
+  std::vector<int> lines{};  // Empty if unknown.
+};
+
+struct Origins {
+  Origin nodes, links, srlgs, demands;
+};
+
+// From id to position. The keys point into the topology.
+using IdIndex = absl::flat_hash_map<std::string_view, uint32_t>;
+
+struct TopologyIndex {
+  IdIndex nodes, links, srlgs;
+};
+
+// The error names the first fault, and its line if `origins` has it.
+absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,
+                                               const Origins& origins = {});
+
+absl::Status CheckProbability(std::string_view field, double value);
+// A length, delay, cost, capacity or time: from 0 to kMaxQuantity.
+absl::Status CheckQuantity(std::string_view field, double value);
+absl::Status CheckRange(std::string_view field, double value, double low,
+                        double high);
+// What a topology, job or reservation is stored under.
+absl::Status CheckName(const std::string& field, const std::string& name);
+
+}  // namespace nines

@@ -1,0 +1,52 @@
+#include "service/model/limits.h"
+#include "service/model/route_answer.h"
+#include "service/model/status.h"
+#include "service/rpc/api.h"
+
+namespace nines {
+
+absl::StatusOr<v1::Route> Api::ComputeRoute(
+    const v1::ComputeRouteRequest& request, const Call& call) {
+  const Clock::time_point start = Clock::now();
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  v1::Route route = AnswerOrRefuse(*snapshot, request.route(), call.control);
+  if (route.has_error()) return FromError(route.error());
+  route.set_compute_seconds(SecondsSince(start));
+  return route;
+}
+
+absl::Status Api::ComputeRoutes(const v1::ComputeRoutesRequest& request,
+                                const Call& call,
+                                const Writer<v1::Route>& write) {
+  if (request.routes_size() > kMaxRoutesInRequest) {
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "the request has ",
+                 request.routes_size(), " routes; the limit is ",
+                 kMaxRoutesInRequest);
+  }
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  for (const v1::RouteSpec& spec : request.routes()) {
+    if (Clock::now() >= call.control.deadline) {
+      return absl::DeadlineExceededError(
+          "the deadline came before the last route");
+    }
+    if (!write(AnswerOrRefuse(*snapshot, spec, call.control)))
+      return absl::CancelledError();
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Route> Api::EvaluateRoute(
+    const v1::EvaluateRouteRequest& request, const Call& /*call*/) {
+  const Clock::time_point start = Clock::now();
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  NINES_ASSIGN_OR_RETURN(const GivenRoute given,
+                         ParsePaths(*snapshot, request.paths()));
+  v1::Route route = EvaluateGiven(*snapshot, given);
+  route.set_compute_seconds(SecondsSince(start));
+  return route;
+}
+
+}  // namespace nines

@@ -1,0 +1,55 @@
+#include "service/rpc/worker_pool.h"
+
+#include <utility>
+
+namespace nines {
+
+WorkerPool::~WorkerPool() {
+  {
+    const std::lock_guard lock(mutex_);
+    closing_ = true;
+  }
+  for (Worker& worker : workers_) worker.wake.notify_one();
+  for (Worker& worker : workers_) worker.thread.join();
+}
+
+bool WorkerPool::Submit(std::function<void()> task) {
+  std::unique_lock lock(mutex_);
+  if (!idle_.empty()) {
+    Worker& worker = *idle_.back();
+    idle_.pop_back();
+    worker.task = std::move(task);
+    lock.unlock();
+    worker.wake.notify_one();
+  } else if (workers_.size() < max_threads_) {
+    Worker& worker = workers_.emplace_back();
+    worker.task = std::move(task);
+    worker.thread = std::thread([this, &worker] { Run(worker); });
+  } else if (waiting_.size() < max_waiting_) {
+    waiting_.push_back(std::move(task));
+  } else {
+    return false;
+  }
+  return true;
+}
+
+void WorkerPool::Run(Worker& worker) {
+  std::unique_lock lock(mutex_);
+  while (worker.task) {
+    {
+      const std::function<void()> task = std::exchange(worker.task, nullptr);
+      lock.unlock();
+      task();
+    }
+    lock.lock();
+    if (waiting_.empty()) {
+      idle_.push_back(&worker);
+      worker.wake.wait(lock, [&] { return worker.task || closing_; });
+    } else {
+      worker.task = std::move(waiting_.front());
+      waiting_.pop_front();
+    }
+  }
+}
+
+}  // namespace nines

@@ -1,0 +1,72 @@
+#include "service/store/migrations.h"
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/str_split.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+// Step i makes format i + 1. A step that has been released never changes. Each
+// new one comes with a sample store of the format before it, in
+// tests/service/store/formats.
+constexpr std::array kSteps = {
+    // A deleted topology keeps its row, so that its revisions are not reused.
+    R"(
+CREATE TABLE nines_format (version BIGINT NOT NULL);
+INSERT INTO nines_format VALUES (0);
+CREATE TABLE topologies (
+  name TEXT PRIMARY KEY, revision BIGINT NOT NULL, deleted BIGINT NOT NULL);
+CREATE TABLE revisions (
+  name TEXT NOT NULL, revision BIGINT NOT NULL, info BYTEA NOT NULL,
+  topology BYTEA NOT NULL, PRIMARY KEY (name, revision)))",
+};
+
+}  // namespace
+
+int CurrentStoreFormat() { return kSteps.size(); }
+
+absl::StatusOr<int> StoreFormat(Transaction& transaction) {
+  NINES_ASSIGN_OR_RETURN(const std::vector<std::string> tables,
+                         transaction.TableNames());
+  if (tables.empty()) return 0;
+  if (std::ranges::count(tables, "nines_format") == 0) {
+    return Error(
+        v1::ERROR_REASON_STORE_DAMAGED,
+        "this is not a Nines store: it holds another program's tables");
+  }
+  NINES_ASSIGN_OR_RETURN(
+      const Rows rows,
+      transaction.Query("SELECT version FROM nines_format", {}));
+  if (rows.size() != 1 || rows[0].Int(0) < 1) {
+    return Error(
+        v1::ERROR_REASON_STORE_DAMAGED,
+        "the store is damaged: it has no format number; restore a backup");
+  }
+  if (rows[0].Int(0) > CurrentStoreFormat()) {
+    return Error(
+        v1::ERROR_REASON_STORE_TOO_NEW, "the store has format ", rows[0].Int(0),
+        ", from a newer version of Nines; this one reads up to format ",
+        CurrentStoreFormat());
+  }
+  return static_cast<int>(rows[0].Int(0));
+}
+
+absl::Status Migrate(Database& database) {
+  return database.Write([](Transaction& transaction) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const int format, StoreFormat(transaction));
+    if (format == CurrentStoreFormat()) return absl::OkStatus();
+    for (size_t step = format; step < kSteps.size(); ++step) {
+      for (const absl::string_view statement :
+           absl::StrSplit(kSteps[step], ';')) {
+        NINES_RETURN_IF_ERROR(transaction.Execute(std::string(statement)));
+      }
+    }
+    return transaction.Execute("UPDATE nines_format SET version = $1",
+                               {int64_t{CurrentStoreFormat()}});
+  });
+}
+
+}  // namespace nines

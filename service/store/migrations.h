@@ -1,0 +1,16 @@
+// The store's numbered formats, and the steps from each to the next.
+#pragma once
+
+#include "service/store/sql.h"
+
+namespace nines {
+
+int CurrentStoreFormat();
+
+// Zero for an empty database. An error for one that is foreign or too new.
+absl::StatusOr<int> StoreFormat(Transaction& transaction);
+
+// Takes every step that is due, in one transaction.
+absl::Status Migrate(Database& database);
+
+}  // namespace nines

@@ -1,0 +1,122 @@
+#include "nines/client.h"
+
+#include <grpcpp/generic/async_generic_service.h>
+#include <grpcpp/server_builder.h>
+
+#include <atomic>
+
+#include "nines/mock_connection.h"
+#include "tests/support/service_test.h"
+
+namespace nines::test {
+namespace {
+
+using std::chrono::milliseconds;
+
+// Fails every call with one code, and counts them.
+class FailingServer : public grpc::CallbackGenericService {
+ public:
+  explicit FailingServer(grpc::StatusCode code) : code_(code) {
+    server_ = grpc::ServerBuilder()
+                  .AddListeningPort("127.0.0.1:0",
+                                    grpc::InsecureServerCredentials(), &port_)
+                  .RegisterCallbackGenericService(this)
+                  .BuildAndStart();
+  }
+  Client Connect(RetryPolicy retry = {3, milliseconds(1),
+                                      milliseconds(4)}) const {
+    return Client("127.0.0.1:" + std::to_string(port_), {.retry = retry});
+  }
+  int TakeCount() { return calls_.exchange(0); }
+
+ private:
+  grpc::ServerGenericBidiReactor* CreateReactor(
+      grpc::GenericCallbackServerContext* /*context*/) override {
+    struct Reactor : grpc::ServerGenericBidiReactor {
+      void OnDone() override { delete this; }
+    };
+    ++calls_;
+    auto* reactor = new Reactor;
+    reactor->Finish({code_, "as planned"});
+    return reactor;
+  }
+
+  grpc::StatusCode code_;
+  std::atomic<int> calls_ = 0;
+  int port_ = 0;
+  std::unique_ptr<grpc::Server> server_;
+};
+
+TEST(Client, RepeatsOnlyWhatIsSafeToRepeat) {
+  FailingServer server(grpc::UNAVAILABLE);
+  const Client client = server.Connect();
+  EXPECT_TRUE(absl::IsUnavailable(client.ComputeRoute({}).status()));
+  EXPECT_EQ(server.TakeCount(), 3);
+  EXPECT_TRUE(absl::IsUnavailable(client.AsyncComputeRoute({}).get().status()));
+  EXPECT_EQ(server.TakeCount(), 3);
+  EXPECT_TRUE(absl::IsUnavailable(
+      client.ComputeRoutes({}, [](const v1::Route&) { return true; })));
+  EXPECT_EQ(server.TakeCount(), 3);
+  EXPECT_TRUE(absl::IsUnavailable(client.DeleteTopology({}).status()));
+  EXPECT_EQ(server.TakeCount(), 1);
+}
+
+TEST(Client, DoesNotRepeatARefusalOrWaitPastTheDeadline) {
+  FailingServer refusing(grpc::INVALID_ARGUMENT);
+  EXPECT_EQ(refusing.Connect().ComputeRoute({}).status().message(),
+            "as planned");
+  EXPECT_EQ(refusing.TakeCount(), 1);
+
+  FailingServer absent(grpc::UNAVAILABLE);
+  const Client patient =
+      absent.Connect({9, std::chrono::hours(1), std::chrono::hours(1)});
+  EXPECT_FALSE(
+      patient.ComputeRoute({}, {.timeout = std::chrono::minutes(1)}).ok());
+  EXPECT_EQ(absent.TakeCount(), 1);
+}
+
+TEST(Client, WorksOverAMock) {
+  const auto mock = std::make_shared<MockConnection>();
+  const v1::Route planned = Proto{"unavailability: 0.25"};
+  const Proto request = {
+      "topology { name: 'n' } route { source: 'a' destination: 'b' "
+      "availability: 0.5 }"};
+  EXPECT_CALL(*mock, ComputeRoute(EqualsProto(request), testing::_))
+      .Times(2)
+      .WillRepeatedly(testing::Return(planned));
+  const Client client(mock);
+  EXPECT_EQ(Value(client.Route("n", "a", "b", 0.5)).unavailability(), 0.25);
+  EXPECT_EQ(Value(client.AsyncComputeRoute(request).get()).unavailability(),
+            0.25);
+}
+
+using LiveClient = ServiceTest;
+
+TEST_F(LiveClient, AsynchronousCallsOutliveTheirClient) {
+  Put(client_, "net", SampleTopology());
+  std::vector<std::future<absl::StatusOr<v1::Route>>> routes(50);
+  for (auto& route : routes) {
+    route =
+        Client(server_->address())
+            .AsyncComputeRoute(Proto{"topology { name: 'net' } route { source: "
+                                     "'León' destination: 'Murcia' }"});
+  }
+  const double expected =
+      Value(client_.Route("net", "León", "Murcia")).unavailability();
+  for (auto& route : routes)
+    EXPECT_EQ(Value(route.get()).unavailability(), expected);
+}
+
+TEST_F(LiveClient, AReaderMayEndAStreamEarly) {
+  Put(client_, "net", SampleTopology());
+  v1::ComputeRoutesRequest request = Proto{"topology { name: 'net' }"};
+  const v1::RouteSpec spec = Proto{"source: 'León' destination: 'Murcia'"};
+  for (int i = 0; i < 1000; ++i) *request.add_routes() = spec;
+  int received = 0;
+  Check(client_.ComputeRoutes(
+      request, [&](const v1::Route&) { return ++received < 2; }));
+  EXPECT_EQ(received, 2);
+}
+
+}  // namespace
+}  // namespace nines::test
