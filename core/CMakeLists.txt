@@ -29,3 +29,25 @@ nines_library(nines_routing
     routing/route_rules.cc
     routing/routing_graph.cc
   USES nines_graph)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CBC REQUIRED IMPORTED_TARGET cbc osi-clp)
+nines_library(nines_design
+  SOURCES
+    design/admissibility.cc
+    design/betweenness.cc
+    design/pair_batch.cc
+    design/plan.cc
+    design/spine.cc
+    design/spine_annealing.cc
+    design/spine_chain.cc
+    design/spine_heuristics.cc
+    design/spine_listing.cc
+    design/spine_model.cc
+    design/spine_program.cc
+    design/tree.cc
+    design/upgrade.cc
+  USES nines_routing)
+target_link_libraries(nines_design PRIVATE PkgConfig::CBC)
+# At -O3, GCC 12 fuses the loops over lanes and then fails to vectorise them.
+set_source_files_properties(design/pair_batch.cc PROPERTIES COMPILE_OPTIONS "-O2;-ftree-vectorize")

@@ -1,4 +1,4 @@
-add_library(nines_sdk STATIC client.cc connection.cc transport.cc)
+add_library(nines_sdk STATIC client.cc connection.cc job.cc transport.cc)
 add_library(nines::sdk ALIAS nines_sdk)
 target_include_directories(nines_sdk
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
@@ -8,7 +8,10 @@ target_compile_options(nines_sdk PRIVATE -O1)
 nines_warnings(nines_sdk)
 
 if(NINES_TESTS)
-  add_executable(first_route examples/first_route.cc)
-  target_link_libraries(first_route PRIVATE nines::sdk)
-  nines_warnings(first_route)
+  foreach(example circuit_life first_route)
+    add_executable(${example} examples/${example}.cc)
+    target_link_libraries(${example} PRIVATE nines::sdk)
+    target_compile_options(${example} PRIVATE -O0)
+    nines_warnings(${example})
+  endforeach()
 endif()

@@ -1,5 +1,9 @@
 #include "nines/client.h"
 
+#include <random>
+
+#include "absl/strings/str_cat.h"
+
 namespace nines {
 
 absl::StatusOr<v1::Route> Client::Route(const std::string& topology,
@@ -13,6 +17,20 @@ absl::StatusOr<v1::Route> Client::Route(const std::string& topology,
   request.mutable_route()->set_destination(destination);
   if (availability) request.mutable_route()->set_availability(*availability);
   return ComputeRoute(request, options);
+}
+
+absl::StatusOr<JobHandle> Client::Start(const v1::JobSpec& spec,
+                                        const std::string& id,
+                                        const CallOptions& options) const {
+  std::random_device random;
+  v1::StartJobRequest request;
+  request.set_id(id.empty() ? absl::StrCat(absl::Hex(random(), absl::kZeroPad8),
+                                           absl::Hex(random(), absl::kZeroPad8))
+                            : id);
+  *request.mutable_spec() = spec;
+  const absl::Status status = StartJob(request, options).status();
+  if (!status.ok()) return status;
+  return Job(request.id());
 }
 
 #define NINES_DEFINE(Name, Response)                                        \

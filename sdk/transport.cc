@@ -114,7 +114,7 @@ class AsyncCall : public std::enable_shared_from_this<AsyncCall> {
         rpc_(rpc),
         request_(request.New()),
         response_(response),
-        attempts_(std::move(attempts)),
+        attempts_(attempts),
         stop_(std::move(stop)),
         done_(std::move(done)) {
     request_->CopyFrom(request);

@@ -29,7 +29,7 @@ class Transport {
   using Message = google::protobuf::Message;
 
   Transport(std::shared_ptr<grpc::Channel> channel, ClientOptions options)
-      : channel_(std::move(channel)), options_(std::move(options)) {}
+      : channel_(std::move(channel)), options_(options) {}
 
   absl::Status Call(const Rpc& rpc, const Message& request, Message& response,
                     const CallOptions& options) const;

@@ -1,6 +1,7 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)
 find_package(nlohmann_json CONFIG REQUIRED)
+find_package(OpenSSL REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
 
@@ -11,9 +12,11 @@ add_compile_definitions(NINES_VERSION="${PROJECT_VERSION}")
 
 nines_library(nines_service_model
   SOURCES
+    model/bandwidth.cc
     model/figures.cc
     model/inspect.cc
     model/names.cc
+    model/patch.cc
     model/route_answer.cc
     model/route_request.cc
     model/snapshot.cc
@@ -24,7 +27,9 @@ nines_library(nines_service_model
 
 nines_library(nines_formats
   SOURCES
+    formats/columns.cc
     formats/csv.cc
+    formats/design_csv.cc
     formats/draft.cc
     formats/import.cc
     formats/message_json.cc
@@ -39,25 +44,50 @@ nines_library(nines_formats
 nines_library(nines_store
   SOURCES
     store/catalog.cc
+    store/jobs.cc
     store/migrations.cc
+    store/reservations.cc
     store/sql.cc
     store/sqlite.cc
-  USES nines_service_model SQLite::SQLite3 ZLIB::ZLIB)
+  USES nines_service_model SQLite::SQLite3 ZLIB::ZLIB OpenSSL::Crypto)
+
+nines_library(nines_reservations
+  SOURCES
+    reservations/assessment.cc
+    reservations/booking.cc
+    reservations/ledger.cc
+  USES nines_store)
+
+nines_library(nines_jobs
+  SOURCES
+    jobs/execution.cc
+    jobs/job_queue.cc
+    jobs/plan_task.cc
+    jobs/spine_task.cc
+    jobs/task.cc
+  USES nines_design nines_reservations)
 
 nines_library(nines_rpc
   SOURCES
     rpc/dispatcher.cc
+    rpc/job_calls.cc
+    rpc/reservation_calls.cc
     rpc/routing_calls.cc
     rpc/server.cc
     rpc/topology_calls.cc
     rpc/worker_pool.cc
-  USES nines_formats nines_store nines_grpc nines::sdk gRPC::grpc++_reflection)
+  USES nines_formats nines_jobs nines_grpc nines::sdk gRPC::grpc++_reflection)
 
 nines_library(nines_cli
   SOURCES
     cli/command.cc
+    cli/design_commands.cc
     cli/interrupt.cc
+    cli/job_commands.cc
+    cli/job_runner.cc
     cli/print.cc
+    cli/print_design.cc
+    cli/reservation_commands.cc
     cli/route_commands.cc
     cli/route_options.cc
     cli/serve_command.cc
@@ -76,6 +106,6 @@ set(common_headers <functional> <map> <mutex> <stop_token> <thread>
   <absl/strings/str_format.h> <nines/v1/service.pb.h>)
 target_precompile_headers(nines_service_model PRIVATE ${common_headers})
 target_precompile_headers(nines_cli PRIVATE ${common_headers})
-foreach(target nines_formats nines_store nines_rpc)
+foreach(target nines_formats nines_store nines_reservations nines_jobs nines_rpc)
   target_precompile_headers(${target} REUSE_FROM nines_service_model)
 endforeach()

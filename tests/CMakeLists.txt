@@ -15,24 +15,26 @@ endfunction()
 include(GoogleTest)
 
 nines_library(nines_oracle
-  SOURCES oracle/route_oracle.cc support/networks.cc
+  SOURCES oracle/route_oracle.cc oracle/spine_oracle.cc support/networks.cc
   USES nines_model)
 
 nines_test(core_tests
   SOURCES
+    core/design/plan_test.cc
+    core/design/spine_test.cc
     core/graph/blocks_test.cc
     core/routing/evaluator_test.cc
     core/routing/exact_search_property_test.cc
     core/routing/exact_search_test.cc
     core/routing/methods_test.cc
-  USES nines_routing nines_oracle)
+  USES nines_design nines_oracle)
 
 if(NINES_PARTS STREQUAL core)
   return()
 endif()
 
 nines_library(nines_test_support
-  SOURCES support/files.cc support/messages.cc support/process.cc
+  SOURCES support/files.cc support/kill_drill.cc support/messages.cc support/process.cc
   USES nines_oracle nines_formats nines::sdk)
 target_compile_options(nines_test_support PRIVATE -O0)
 set_source_files_properties(support/files.cc support/process.cc PROPERTIES
@@ -43,13 +45,19 @@ nines_test(service_tests
   SOURCES
     sdk/client_test.cc
     service/cli/cli_test.cc
+    service/cli/planner_test.cc
     service/formats/import_test.cc
     service/formats/tables_test.cc
+    service/jobs/design_test.cc
+    service/jobs/queue_test.cc
+    service/reservations/model_test.cc
+    service/reservations/reservations_test.cc
     service/rpc/routing_test.cc
     service/rpc/server_test.cc
     service/rpc/topology_test.cc
+    service/store/durability_test.cc
   USES nines_test_support nines_cli)
 target_precompile_headers(service_tests PRIVATE <nines/client.h>)
-add_dependencies(service_tests nines first_route)
+add_dependencies(service_tests nines first_route circuit_life)
 
 add_subdirectory(bench)

@@ -24,17 +24,26 @@ CutLabels::CutLabels(const Network& network)
       }
     }
   }
-  std::mt19937_64 random;
-  IdVector<NodeId, Label> leaving(network.node_count());
+  std::vector<LinkId> outside;
   for (const LinkId id : network.links()) {
     const LinkSpec& link = network.link(id);
-    if (!network.usable(id) || entry[link.source] == id ||
-        entry[link.target] == id)
-      continue;
-    const Label high = random();
-    labels_[id] = high << 64 | random();
-    leaving[link.source] ^= labels_[id];
-    leaving[link.target] ^= labels_[id];
+    if (network.usable(id) && entry[link.source] != id &&
+        entry[link.target] != id) {
+      outside.push_back(id);
+    }
+  }
+  exact_ = outside.size() <= 256;
+  std::mt19937_64 random;
+  IdVector<NodeId, CutLabel> leaving(network.node_count());
+  for (size_t i = 0; i < outside.size(); ++i) {
+    CutLabel& label = labels_[outside[i]];
+    if (exact_) {
+      label.words[i / 64] = uint64_t{1} << i % 64;
+    } else {
+      std::ranges::generate(label.words, std::ref(random));
+    }
+    leaving[network.link(outside[i]).source] ^= label;
+    leaving[network.link(outside[i]).target] ^= label;
   }
   for (auto node = order.rbegin(); node != order.rend(); ++node) {
     if (entry[*node] == kNone<LinkId>) continue;
@@ -57,11 +66,13 @@ bool CutLabels::Splits(std::span<const LinkId> links) const {
       return parts.Join(network_.link(link).source, network_.link(link).target);
     });
   }
-  std::vector<Label> basis;
+  std::vector<CutLabel> basis;
   for (const LinkId link : links) {
-    Label label = labels_[link];
-    for (const Label other : basis) label = std::min(label, label ^ other);
-    if (label == 0) return true;
+    CutLabel label = labels_[link];
+    for (const CutLabel& other : basis) {
+      if (label.Has(other.LowestBit())) label ^= other;
+    }
+    if (label.LowestBit() < 0) return true;
     basis.push_back(label);
   }
   return false;

@@ -38,6 +38,9 @@ struct Control {
   // May be called often, and from several threads at once.
   std::function<void(const Progress&)> progress{};
 
+  // How many threads a computation may use.
+  int threads = 1;
+
   bool Interrupted() const {
     return stop.stop_requested() ||
            (deadline != Clock::time_point::max() && Clock::now() >= deadline);

@@ -6,6 +6,9 @@
 namespace nines {
 
 void AddRouteCommands(Command& program);
+void AddDesignCommands(Command& program);
+void AddJobCommands(Command& program);
+void AddReservationCommands(Command& program);
 void AddTopologyCommands(Command& program);
 void AddServeCommand(Command& program);
 

@@ -4,7 +4,10 @@ int main(int argc, char** argv) {
   return static_cast<int>(
       nines::Command::Main(argc, argv, [](nines::Command& program) {
         nines::AddRouteCommands(program);
+        nines::AddDesignCommands(program);
+        nines::AddJobCommands(program);
         nines::AddTopologyCommands(program);
+        nines::AddReservationCommands(program);
         nines::AddServeCommand(program);
       }));
 }

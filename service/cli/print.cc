@@ -14,10 +14,14 @@
 namespace nines {
 namespace {
 
-using Rows = std::vector<std::vector<std::string>>;
-
 size_t Width(const std::string& text) {
   return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
+}
+
+std::string AllSites(const v1::Route& route) {
+  return absl::StrJoin(
+      route.paths(), " | ",
+      [](std::string* out, const v1::Path& path) { *out += Sites(path); });
 }
 
 std::string Proof(const v1::Route& route) {
@@ -43,7 +47,7 @@ void PrintRisks(const v1::Route& route) {
   if (route.limiting_risks().empty()) return;
   std::cout << "\nRisks that cost most, with the downtime a year that a "
                "perfect one would save:\n";
-  Rows rows;
+  TextRows rows;
   for (const v1::RouteRisk& risk : route.limiting_risks()) {
     std::vector<int> paths;
     for (const int path : risk.paths()) paths.push_back(path + 1);
@@ -103,16 +107,6 @@ std::string ElementName(const v1::Element& element) {
   return KindName(element.kind()) + " " + element.id();
 }
 
-std::string Listed(const std::vector<std::string>& names, size_t most) {
-  if (names.empty()) return "none";
-  const size_t shown = std::min(most, names.size());
-  const std::string listed = absl::StrJoin(
-      names.begin(), names.begin() + static_cast<ptrdiff_t>(shown), ", ");
-  return shown == names.size()
-             ? listed
-             : absl::StrCat(listed, " and ", names.size() - shown, " more");
-}
-
 std::string Sites(const v1::Path& path) {
   return absl::StrJoin(
       path.node_labels().empty() ? path.nodes() : path.node_labels(), " - ");
@@ -124,7 +118,7 @@ std::string OutcomeWord(const v1::Route& route) {
   return route.has_error() ? "refused" : "undecided";
 }
 
-void PrintTable(const Rows& rows, int indent) {
+void PrintTable(const TextRows& rows, int indent) {
   std::vector<size_t> widths;
   for (const auto& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));
@@ -144,6 +138,55 @@ void PrintTable(const Rows& rows, int indent) {
   }
 }
 
+std::vector<std::string> RouteTableHeader() {
+  return {"source",          "destination", "outcome", "availability",
+          "downtime a year", "proven",      "paths"};
+}
+
+std::vector<std::string> RouteTableRow(const v1::Route& route) {
+  if (route.paths().empty()) {
+    return {route.source(),
+            route.destination(),
+            OutcomeWord(route),
+            "",
+            "",
+            "",
+            route.shortfall().message()};
+  }
+  return {route.source(),
+          route.destination(),
+          OutcomeWord(route),
+          Percent(route.unavailability()),
+          Downtime(route.unavailability()),
+          route.proven_optimal() || route.proven_cheapest() ? "yes" : "no",
+          AllSites(route)};
+}
+
+std::string Standing(const v1::Reservation& reservation) {
+  std::string standing = reservation.has_expire_time()
+                             ? "held until " + Time(reservation.expire_time())
+                             : "confirmed";
+  for (const int impairment : reservation.impairments()) {
+    standing +=
+        impairment == v1::IMPAIRMENT_BELOW_TARGET
+            ? ", below its target at " + Percent(reservation.unavailability())
+        : impairment == v1::IMPAIRMENT_PATH_REMOVED ? ", a path removed"
+                                                    : ", overbooked";
+  }
+  return standing;
+}
+
+void PrintReservations(
+    const google::protobuf::RepeatedPtrField<v1::Reservation>& reservations) {
+  TextRows rows = {{"id", "bandwidth", "availability now", "state", "paths"}};
+  for (const v1::Reservation& reservation : reservations) {
+    rows.push_back({reservation.id(), absl::StrCat(reservation.charge()),
+                    Percent(reservation.unavailability()),
+                    Standing(reservation), AllSites(reservation.route())});
+  }
+  PrintTable(rows);
+}
+
 void PrintRoute(const v1::Route& route, bool searched) {
   std::cout << Printable(route.source()) << " to "
             << Printable(route.destination());
@@ -161,7 +204,7 @@ void PrintRoute(const v1::Route& route, bool searched) {
     }
   }
   if (route.paths().empty()) return;
-  Rows rows = {{}};
+  TextRows rows = {{}};
   int number = 0;
   for (const v1::Path& path : route.paths()) {
     rows.push_back({absl::StrCat("Path ", ++number), Sites(path)});

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "nines/v1/reservations.pb.h"
 #include "nines/v1/routing.pb.h"
 
 namespace nines {
@@ -19,20 +20,22 @@ std::string Time(const google::protobuf::Timestamp& time);
 std::string Scientific(double number);
 // "link L7".
 std::string ElementName(const v1::Element& element);
-// "a, b, c and 12 more".
-std::string Listed(const std::vector<std::string>& names, size_t most = 12);
-template <class Names>
-std::string ListedAll(const Names& names, size_t most = 12) {
-  return Listed({names.begin(), names.end()}, most);
-}
 // "Madrid - Toledo - Sevilla".
 std::string Sites(const v1::Path& path);
 // "met", "infeasible" and so on.
 std::string OutcomeWord(const v1::Route& route);
 
+// "confirmed", or "held until ..., below its availability".
+std::string Standing(const v1::Reservation& reservation);
+
+using TextRows = std::vector<std::vector<std::string>>;
+
 // Prints rows in columns, with users' text made printable.
-void PrintTable(const std::vector<std::vector<std::string>>& rows,
-                int indent = 0);
+void PrintTable(const TextRows& rows, int indent = 0);
+std::vector<std::string> RouteTableHeader();
+std::vector<std::string> RouteTableRow(const v1::Route& route);
+void PrintReservations(
+    const google::protobuf::RepeatedPtrField<v1::Reservation>& reservations);
 
 // `searched` says whether there is a proof to speak of.
 void PrintRoute(const v1::Route& route, bool searched);

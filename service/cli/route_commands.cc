@@ -4,16 +4,17 @@
 
 #include "absl/strings/str_format.h"
 #include "service/cli/commands.h"
+#include "service/cli/job_runner.h"
 #include "service/cli/print.h"
 #include "service/cli/route_options.h"
 
 namespace nines {
 namespace {
 
-using Rows = std::vector<std::vector<std::string>>;
-
 struct RouteArguments {
-  Session session;
+  JobRunner runner;
+  Session& session = runner.session();
+  bool as_job = false;
   v1::RouteSpec spec;
   std::string requests;
 };
@@ -44,8 +45,7 @@ absl::StatusOr<Exit> RouteMany(RouteArguments& arguments) {
       ReadRequestFile(session, arguments.requests, arguments.spec));
   v1::TopologyRef topology;
   NINES_RETURN_IF_ERROR(session.Open(topology));
-  Rows table = {{"source", "destination", "outcome", "availability",
-                 "downtime a year", "proven", "paths"}};
+  TextRows table = {RouteTableHeader()};
   Exit exit = Exit::kDone;
   const absl::Status status = RouteAll(
       session, topology, rows,
@@ -56,18 +56,7 @@ absl::StatusOr<Exit> RouteMany(RouteArguments& arguments) {
                     << "\n";
           exit = Exit::kBadInput;
         }
-        if (session.PrintedJson(route)) return;
-        table.push_back(
-            {route.source(), route.destination(), OutcomeWord(route)});
-        if (route.paths().empty()) return;
-        std::string paths;
-        for (const v1::Path& path : route.paths())
-          paths += (paths.empty() ? "" : " | ") + Sites(path);
-        table.back().insert(
-            table.back().end(),
-            {Percent(route.unavailability()), Downtime(route.unavailability()),
-             route.proven_optimal() || route.proven_cheapest() ? "yes" : "no",
-             paths});
+        if (!session.PrintedJson(route)) table.push_back(RouteTableRow(route));
       });
   if (table.size() > 1) PrintTable(table);
   NINES_RETURN_IF_ERROR(status);
@@ -79,6 +68,14 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
   if (arguments.requests.empty() ? arguments.spec.destination().empty()
                                  : !arguments.spec.source().empty()) {
     return BadRequest("give either the two nodes S and T, or --requests FILE");
+  }
+  if (arguments.as_job || arguments.runner.wanted()) {
+    if (!arguments.requests.empty())
+      return BadRequest(
+          "for a table of requests as a job, use nines plan --demands");
+    v1::JobSpec spec;
+    *spec.mutable_route() = arguments.spec;
+    return arguments.runner.Run(spec);
   }
   if (!arguments.requests.empty()) return RouteMany(arguments);
   v1::ComputeRouteRequest request;
@@ -148,8 +145,8 @@ absl::StatusOr<Exit> Compare(RouteArguments& arguments,
   }
   v1::Comparison comparison;
   comparison.set_request_count(static_cast<int>(rows.size()));
-  Rows table = {{"method", "accepted", "mean unavailability", "median time",
-                 "total time"}};
+  TextRows table = {{"method", "accepted", "mean unavailability", "median time",
+                     "total time"}};
   for (const int method : methods) {
     NINES_ASSIGN_OR_RETURN(
         const v1::MethodScore score,
@@ -177,8 +174,11 @@ void AddRouteCommands(Command& program) {
   route.Text("T", "", "The destination", *routing.spec.mutable_destination());
   route.Text("--requests", "FILE", "A table of requests, instead of S and T",
              routing.requests);
+  route.Flag("--job",
+             "Run it as a job, without a budget, until proven or Ctrl-C",
+             routing.as_job);
   AddRouteOptions(route, routing.spec);
-  routing.session.AddCommonOptions(route);
+  routing.runner.AddOptions(route);
   route.Run([&] { return Route(routing); });
 
   Command evaluate =

@@ -3,44 +3,37 @@
 namespace nines {
 namespace {
 
-void AddListOption(Command& command, const std::string& name,
-                   const std::string& help,
-                   const std::function<void(const std::string&)>& add) {
-  command.Option(
-      name, "A,B", help,
-      [add](const std::string& text) {
-        for (const std::string& item : SplitList(text)) add(item);
-        return absl::OkStatus();
+void AddLevelOption(Command& command, const std::string& name,
+                    const std::string& help,
+                    const std::function<v1::Disjointness*()>& target) {
+  command.Choice(
+      name, {"link", "node", "srlg"}, help,
+      [target](int choice) {
+        v1::Disjointness& level = *target();
+        level.set_links(true);
+        if (choice == 2) level.set_nodes(true);
+        if (choice == 3) level.set_srlgs(true);
       },
       Command::Times::kAny);
 }
 
 void AddConstraints(Command& command, v1::RouteSpec& spec) {
   command.Group("Constraints");
-  command.Choice(
-      "--disjoint", {"link", "node", "srlg"}, "Two or more paths that share no",
-      [&](int choice) {
-        v1::Disjointness& disjoint = *spec.mutable_disjoint();
-        disjoint.set_links(true);
-        if (choice == 2) disjoint.set_nodes(true);
-        if (choice == 3) disjoint.set_srlgs(true);
-      },
-      Command::Times::kAny);
+  command.Option(
+      "--bandwidth", "B",
+      "In the topology's unit, or as VC-4, 3xVC-12, STM-1, 100Mbit/s",
+      [&](const std::string& text) { return ParseBandwidth(text, spec); });
+  AddLevelOption(command, "--disjoint", "Two or more paths that share no",
+                 [&] { return spec.mutable_disjoint(); });
+  AddListOption(command, "--diverse-from", "Reservations to share no link with",
+                [&](const std::string& id) { spec.add_diverse_from(id); });
+  AddLevelOption(command, "--diversity", "What else not to share with those",
+                 [&] { return spec.mutable_diversity(); });
   command.Integer("--min-paths", "K",
                   "At least so many paths, even if fewer would do",
                   [&](int count) { spec.set_min_paths(count); });
-  const auto exclude = [&](const std::string& name, v1::ElementKind kind,
-                           const std::string& what) {
-    AddListOption(command, name, what + " that no new path may use",
-                  [&spec, kind](const std::string& id) {
-                    v1::Element& element = *spec.add_exclude();
-                    element.set_kind(kind);
-                    element.set_id(id);
-                  });
-  };
-  exclude("--exclude-link", v1::ELEMENT_KIND_LINK, "Links");
-  exclude("--exclude-node", v1::ELEMENT_KIND_NODE, "Nodes");
-  exclude("--exclude-srlg", v1::ELEMENT_KIND_SRLG, "SRLGs");
+  AddElementOptions(command, "--exclude", "that no new path may use",
+                    *spec.mutable_exclude());
   AddListOption(command, "--via", "Nodes that every new path passes, in order",
                 [&](const std::string& name) { spec.add_via(name); });
   AddListOption(
@@ -106,6 +99,35 @@ void AddRouteOptions(Command& command, v1::RouteSpec& spec) {
   AddConstraints(command, spec);
 }
 
+void AddListOption(Command& command, const std::string& name,
+                   const std::string& help,
+                   const std::function<void(const std::string&)>& add) {
+  command.Option(
+      name, "A,B", help,
+      [add](const std::string& text) {
+        for (const std::string& item : SplitList(text)) add(item);
+        return absl::OkStatus();
+      },
+      Command::Times::kAny);
+}
+
+void AddElementOptions(
+    Command& command, const std::string& prefix, const std::string& help,
+    google::protobuf::RepeatedPtrField<v1::Element>& elements) {
+  const auto add = [&](const char* suffix, const char* what,
+                       v1::ElementKind kind) {
+    AddListOption(command, prefix + suffix, what + help,
+                  [&elements, kind](const std::string& id) {
+                    v1::Element& element = *elements.Add();
+                    element.set_kind(kind);
+                    element.set_id(id);
+                  });
+  };
+  add("-link", "Links ", v1::ELEMENT_KIND_LINK);
+  add("-node", "Nodes ", v1::ELEMENT_KIND_NODE);
+  add("-srlg", "SRLGs ", v1::ELEMENT_KIND_SRLG);
+}
+
 void AddPathOption(Command& command, const std::string& name,
                    const std::string& help,
                    google::protobuf::RepeatedPtrField<v1::PathSpec>& paths) {
@@ -120,12 +142,10 @@ void AddPathOption(Command& command, const std::string& name,
 }
 
 absl::StatusOr<std::vector<RequestRow>> ReadRequestFile(
-    Session& session, const std::string& path, const v1::RouteSpec& common) {
-  NINES_ASSIGN_OR_RETURN(const v1::File file, ReadFile(path));
-  std::vector<std::string> warnings;
-  auto rows = ReadRequests(file, session.table_options(), common, warnings);
-  session.WarnOfAll(warnings);
-  return rows;
+    Session& session, const std::string& path, const v1::RouteSpec& common,
+    bool bookings) {
+  NINES_ASSIGN_OR_RETURN(const Text text, session.ReadText(path));
+  return ReadRequests(text, session.table_options(), common, bookings);
 }
 
 }  // namespace nines

@@ -18,13 +18,22 @@ void AddTargetOptions(Command& command, v1::RouteSpec& spec);
 // Those, with the method, the objective and every constraint.
 void AddRouteOptions(Command& command, v1::RouteSpec& spec);
 
+// Takes "a,b", and may be repeated.
+void AddListOption(Command& command, const std::string& name,
+                   const std::string& help,
+                   const std::function<void(const std::string&)>& add);
+// Three such options, PREFIX-link, PREFIX-node and PREFIX-srlg.
+void AddElementOptions(
+    Command& command, const std::string& prefix, const std::string& help,
+    google::protobuf::RepeatedPtrField<v1::Element>& elements);
 // Takes one path as "l1,l2" each time that it is given.
 void AddPathOption(Command& command, const std::string& name,
                    const std::string& help,
                    google::protobuf::RepeatedPtrField<v1::PathSpec>& paths);
 
 absl::StatusOr<std::vector<RequestRow>> ReadRequestFile(
-    Session& session, const std::string& path, const v1::RouteSpec& common);
+    Session& session, const std::string& path, const v1::RouteSpec& common,
+    bool bookings = false);
 
 inline Exit ExitFor(const v1::Route& route) {
   return route.outcome() == v1::OUTCOME_MET ? Exit::kDone : Exit::kNotMet;

@@ -42,6 +42,11 @@ void AddServeCommand(Command& program) {
       "--drain-seconds", "S",
       "How long calls may take to finish on SIGTERM (default 30)",
       [&](int seconds) { options.drain_time = std::chrono::seconds(seconds); });
+  serve.Integer("--max-running-jobs", "N", "Default 4", [&](int count) {
+    options.jobs.max_running = std::min(count, 1024);
+  });
+  serve.Integer("--max-queued-jobs", "N", "Default 100",
+                [&](int count) { options.jobs.max_queued = count; });
   serve.Run([&] { return Serve(options); });
 }
 

@@ -80,7 +80,9 @@ absl::Status Session::Connect() {
   // A person can wait, or press Ctrl-C.
   const ClientOptions options = {.timeout = std::chrono::milliseconds::max()};
   if (!remote()) {
-    NINES_ASSIGN_OR_RETURN(own_server_, Server::Start({}));
+    NINES_ASSIGN_OR_RETURN(
+        own_server_,
+        Server::Start({.jobs = {.max_running = 1, .yielding = false}}));
     client_.emplace(own_server_->ConnectInProcess(options));
     return absl::OkStatus();
   }
@@ -108,6 +110,15 @@ absl::Status Session::Open(v1::TopologyRef& topology) {
   request.set_name(kOwnTopology);
   NINES_ASSIGN_OR_RETURN(*request.mutable_topology(), Import(network_));
   return client_->PutTopology(request).status();
+}
+
+absl::StatusOr<Text> Session::ReadText(const std::string& path) {
+  NINES_ASSIGN_OR_RETURN(const v1::File file, ReadFile(path));
+  std::vector<std::string> warnings;
+  absl::StatusOr<Text> text =
+      DecodeText(file, table_options().encoding(), warnings);
+  WarnOfAll(warnings);
+  return text;
 }
 
 absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {

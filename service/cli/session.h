@@ -11,6 +11,7 @@
 
 #include "nines/client.h"
 #include "service/cli/command.h"
+#include "service/formats/text.h"
 #include "service/model/status.h"
 #include "service/rpc/server.h"
 
@@ -56,6 +57,7 @@ class Session {
     return all;
   }
 
+  absl::StatusOr<Text> ReadText(const std::string& path);
   absl::StatusOr<v1::Topology> Import(const std::string& path);
 
   // To standard error, each once.

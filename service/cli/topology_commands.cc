@@ -1,10 +1,10 @@
-// nines inspect, put, get, list and delete.
+// nines inspect, put, patch, watch, get, list and delete.
 #include <iostream>
 
 #include "absl/strings/str_format.h"
 #include "service/cli/commands.h"
 #include "service/cli/print.h"
-#include "service/cli/session.h"
+#include "service/cli/route_options.h"
 #include "service/formats/message_json.h"
 
 namespace nines {
@@ -24,7 +24,7 @@ absl::StatusOr<Exit> Inspect(Session& session) {
       session.client().InspectTopology(request, session.options()));
   session.WarnOfAll(inspection.warnings());
   if (session.PrintedJson(inspection)) return Exit::kDone;
-  std::vector<std::vector<std::string>> rows = {
+  TextRows rows = {
       {"Nodes", absl::StrCat(inspection.node_count())},
       {"Links", absl::StrFormat("%d, %.0f km in all", inspection.link_count(),
                                 inspection.total_length_km())},
@@ -48,6 +48,59 @@ absl::StatusOr<Exit> Inspect(Session& session) {
   return Exit::kDone;
 }
 
+void PrintInfo(const v1::TopologyInfo& info) {
+  std::cout << Printable(info.name()) << " is at revision " << info.revision()
+            << ", with " << Count(info.node_count(), "node") << " and "
+            << Count(info.link_count(), "link") << "\n";
+}
+
+absl::StatusOr<Exit> Patch(Session& session,
+                           const v1::PatchTopologyRequest& flags,
+                           const std::string& path) {
+  v1::PatchTopologyRequest request;
+  if (!path.empty()) {
+    NINES_ASSIGN_OR_RETURN(const Text text, session.ReadText(path));
+    NINES_RETURN_IF_ERROR(ReadJsonMessage(text, request).status());
+  }
+  request.MergeFrom(flags);
+  NINES_RETURN_IF_ERROR(session.ConnectToServer());
+  if (request.expected_revision() == 0) {
+    v1::WatchTopologyRequest watch;
+    watch.set_name(request.name());
+    NINES_RETURN_IF_ERROR(session.client().WatchTopology(
+        watch,
+        [&](const v1::TopologyInfo& newest) {
+          request.set_expected_revision(newest.revision());
+          return false;
+        },
+        session.options()));
+  }
+  NINES_ASSIGN_OR_RETURN(const auto response, session.client().PatchTopology(
+                                                  request, session.options()));
+  if (session.PrintedJson(response)) return Exit::kDone;
+  PrintInfo(response.info());
+  if (!response.still_impaired().empty())
+    std::cout << "Still impaired: "
+              << Printable(ListedAll(response.still_impaired())) << "\n";
+  if (response.impaired().empty()) return Exit::kDone;
+  std::cout << "Impaired by this change; nines reroute moves one:\n";
+  PrintReservations(response.impaired());
+  return Exit::kDone;
+}
+
+absl::StatusOr<Exit> Watch(Session& session,
+                           v1::WatchTopologyRequest& request) {
+  NINES_RETURN_IF_ERROR(session.ConnectToServer());
+  NINES_RETURN_IF_ERROR(session.client().WatchTopology(
+      request,
+      [&](const v1::TopologyInfo& info) {
+        if (!session.PrintedJson(info)) PrintInfo(info);
+        return static_cast<bool>(std::cout.flush());
+      },
+      session.options()));
+  return Exit::kDone;
+}
+
 absl::StatusOr<Exit> Put(Session& session, v1::PutTopologyRequest& request,
                          const std::string& path) {
   NINES_RETURN_IF_ERROR(session.ConnectToServer());
@@ -55,11 +108,10 @@ absl::StatusOr<Exit> Put(Session& session, v1::PutTopologyRequest& request,
   NINES_ASSIGN_OR_RETURN(
       const v1::TopologyInfo info,
       session.client().PutTopology(request, session.options()));
-  if (!session.PrintedJson(info)) {
-    std::cout << Printable(info.name()) << " is at revision " << info.revision()
-              << ", with " << Count(info.node_count(), "node") << " and "
-              << Count(info.link_count(), "link") << "\n";
-  }
+  if (!info.impaired_reservations().empty())
+    session.Warn("reservations now impaired: " +
+                 ListedAll(info.impaired_reservations()));
+  if (!session.PrintedJson(info)) PrintInfo(info);
   return Exit::kDone;
 }
 
@@ -79,8 +131,7 @@ absl::StatusOr<Exit> List(Session& session) {
   NINES_ASSIGN_OR_RETURN(const auto all,
                          session.AllPages(&Client::ListTopologies, {}));
   if (session.PrintedJson(all)) return Exit::kDone;
-  std::vector<std::vector<std::string>> rows = {
-      {"name", "revision", "nodes", "links", "SRLGs", "stored"}};
+  TextRows rows = {{"name", "revision", "nodes", "links", "SRLGs", "stored"}};
   for (const v1::TopologyInfo& info : all.topologies()) {
     rows.push_back({info.name(), absl::StrCat(info.revision()),
                     absl::StrCat(info.node_count()),
@@ -98,6 +149,9 @@ absl::StatusOr<Exit> Delete(Session& session,
                                                   request, session.options()));
   if (!session.PrintedJson(response))
     std::cout << Printable(request.name()) << " is deleted\n";
+  if (!response.released_reservations().empty())
+    session.Warn("released with it: " +
+                 ListedAll(response.released_reservations(), SIZE_MAX));
   return Exit::kDone;
 }
 
@@ -119,8 +173,44 @@ void AddTopologyCommands(Command& program) {
   put.Integer("--expect-revision", "N",
               "Fail unless it is at this revision; 0 for new",
               [&](int revision) { putting.set_expected_revision(revision); });
+  auto& force = put.Arguments<bool>();
+  put.Flag("--force", "Even if it takes away what is booked", force);
   session.AddCommonOptions(put);
-  put.Run([&] { return Put(session, putting, path); });
+  put.Run([&] {
+    putting.set_force(force);
+    return Put(session, putting, path);
+  });
+
+  Command patch = program.Subcommand(
+      "patch", "Change a stored topology, or mark elements down or up");
+  auto& patching = patch.Arguments<v1::PatchTopologyRequest>();
+  patch.Required("NAME", "Its name", *patching.mutable_name());
+  patch.Text("FILE", "",
+             "JSON with the nodes, links and srlgs to add or change", path);
+  AddElementOptions(patch, "--down", "that go out of service",
+                    *patching.mutable_mark_down());
+  AddElementOptions(patch, "--up", "that come back",
+                    *patching.mutable_mark_up());
+  AddElementOptions(patch, "--remove", "to remove", *patching.mutable_remove());
+  patch.Integer(
+      "--expect-revision", "N",
+      "Fail unless it is at this revision (default its newest)",
+      [&](int revision) { patching.set_expected_revision(revision); });
+  patch.Flag("--force", "Even if it takes away what is booked", force);
+  session.AddServerOptions(patch);
+  patch.Run([&] {
+    patching.set_force(force);
+    return Patch(session, patching, path);
+  });
+
+  Command watch = program.Subcommand(
+      "watch", "Print a stored topology's revisions as they come");
+  auto& watching = watch.Arguments<v1::WatchTopologyRequest>();
+  watch.Required("NAME", "Its name", *watching.mutable_name());
+  watch.Integer("--after", "N", "Start after this revision",
+                [&](int revision) { watching.set_after_revision(revision); });
+  session.AddServerOptions(watch);
+  watch.Run([&] { return Watch(session, watching); });
 
   Command get = program.Subcommand("get", "Print a stored topology as JSON");
   auto& getting = get.Arguments<v1::GetTopologyRequest>();
@@ -140,8 +230,12 @@ void AddTopologyCommands(Command& program) {
   erase.Integer(
       "--expect-revision", "N", "Fail unless it is at this revision",
       [&](int revision) { deleting.set_expected_revision(revision); });
+  erase.Flag("--force", "Even if it has reservations, which go with it", force);
   session.AddServerOptions(erase);
-  erase.Run([&] { return Delete(session, deleting); });
+  erase.Run([&] {
+    deleting.set_force(force);
+    return Delete(session, deleting);
+  });
 }
 
 }  // namespace nines

@@ -3,28 +3,32 @@
 
 #include <string>
 
+#include "google/protobuf/message.h"
 #include "service/formats/table.h"
+#include "service/model/status.h"
 
 namespace nines {
 
-inline Column SourceColumn() {
-  return {"source",
-          "from aend enda src origin fromnode sourcenode nodea node1 sitea "
-          "asite fromsite site",
-          Quantity::kText, true};
-}
+Column SourceColumn();
+Column TargetColumn(const std::string& name);
+Column AvailabilityColumn();
+Column LinkIdColumn(bool required);
+// Adds the columns that ReadFigures reads.
+TableSchema WithFigures(TableSchema schema);
+TableSchema LinkSchema();
 
-inline Column TargetColumn(const std::string& name) {
-  return {name,
-          "target destination to zend endz bend endb dst dest tonode "
-          "targetnode destinationnode "
-          "nodeb nodez node2 siteb sitez bsite zsite tosite concentrator",
-          Quantity::kText, true};
-}
+// Reads the columns that are named after the message's fields of type double.
+absl::Status ReadNumbers(const Table& table,
+                         std::initializer_list<const char*> names,
+                         google::protobuf::Message& element);
 
-inline Column AvailabilityColumn() {
-  return {"availability", "avail requiredavailability targetavailability",
-          Quantity::kProbability};
+template <class Element>
+absl::Status ReadFigures(const Table& table, Element& element) {
+  NINES_ASSIGN_OR_RETURN(const bool down, table.Flag("down"));
+  element.set_down(down);
+  return ReadNumbers(
+      table, {"unavailability", "availability", "mtbf_hours", "mttr_hours"},
+      element);
 }
 
 }  // namespace nines

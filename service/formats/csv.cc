@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "service/formats/numbers.h"
 
 namespace nines {
@@ -72,6 +74,25 @@ std::string CsvText(std::string_view text) {
   cell.append(text);
   if (cell.find_first_of(",;|\t\"\n\r") == std::string::npos) return cell;
   return "\"" + absl::StrReplaceAll(cell, {{"\"", "\"\""}}) + "\"";
+}
+
+std::string CsvList(const std::vector<std::string>& names) {
+  // A spreadsheet set to semicolons splits the cell there, quoted or not.
+  return CsvText(
+      absl::StrJoin(names, "; ", [](std::string* out, const std::string& name) {
+        absl::StrAppend(out, !out->empty() && NeedsGuard(name) ? "'" : "",
+                        name);
+      }));
+}
+
+std::vector<std::string> SplitNames(const std::string& cell) {
+  std::vector<std::string> names;
+  for (const absl::string_view part :
+       absl::StrSplit(cell, absl::ByAnyChar(";,|\n"))) {
+    const std::string_view name = Trim({part.data(), part.size()});
+    if (!name.empty()) names.emplace_back(name);
+  }
+  return names;
 }
 
 }  // namespace nines

@@ -33,4 +33,9 @@ class CsvReader {
 // apostrophe in front, which CsvReader takes off again.
 std::string CsvText(std::string_view text);
 
+// Several names in one cell, with semicolons between them.
+std::string CsvList(const std::vector<std::string>& names);
+// The names in a cell, between semicolons, commas, bars or line ends.
+std::vector<std::string> SplitNames(const std::string& cell);
+
 }  // namespace nines

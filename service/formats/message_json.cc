@@ -172,6 +172,10 @@ class MessageFiller final : public nlohmann::json::json_sax_t {
     } else if (field().cpp_type() == FieldDescriptor::CPPTYPE_INT32 &&
                value == std::round(value) && std::abs(value) <= INT32_MAX) {
       reflection.SetInt32(&message(), &field(), static_cast<int32_t>(value));
+    } else if (field().cpp_type() == FieldDescriptor::CPPTYPE_UINT32 &&
+               value == std::round(value) && value >= 0 &&
+               value <= UINT32_MAX) {
+      reflection.SetUInt32(&message(), &field(), static_cast<uint32_t>(value));
     } else {
       return Expected();
     }

@@ -1,24 +1,30 @@
-// A table of route requests: source, destination, and optionally availability
-// and max_paths. Other columns are ignored.
+// Route requests as people write them.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "absl/status/statusor.h"
-#include "nines/v1/files.pb.h"
 #include "nines/v1/routing.pb.h"
+#include "service/formats/text.h"
 
 namespace nines {
 
 struct RequestRow {
   v1::RouteSpec spec;
   std::string place;  // "requests.csv, line 7".
+  std::string id;
 };
 
-// Each request is `common` with the cells of its row.
+// A table with the columns source and destination, and optionally availability
+// and max_paths. With `bookings`, also id, and optionally bandwidth and
+// diverse_from. Other columns are ignored. Each request is `common` with the
+// cells of its row.
 absl::StatusOr<std::vector<RequestRow>> ReadRequests(
-    const v1::File& file, const v1::TableOptions& options,
-    const v1::RouteSpec& common, std::vector<std::string>& warnings);
+    const Text& text, const v1::TableOptions& options,
+    const v1::RouteSpec& common, bool bookings = false);
+
+// "2.5", "VC-4", "3xVC-12" or "100 Mbit/s".
+absl::Status ParseBandwidth(const std::string& text, v1::RouteSpec& spec,
+                            char decimal_mark = 0);
 
 }  // namespace nines

@@ -53,6 +53,8 @@ class Table {
                        const std::function<void(int)>& set) const;
   // False for an empty cell.
   absl::StatusOr<bool> Flag(std::string_view column) const;
+  // Zero if nothing in the table tells.
+  char decimal_mark() const { return decimal_mark_; }
   int line() const { return line_; }
   // An error about a cell, with its file, line and column.
   absl::Status Fault(std::string_view column, const std::string& message) const;

@@ -5,37 +5,13 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_split.h"
 #include "service/formats/columns.h"
+#include "service/formats/csv.h"
 #include "service/model/limits.h"
 #include "service/model/names.h"
 #include "service/model/status.h"
 
 namespace nines {
 namespace {
-
-TableSchema WithFigures(TableSchema schema) {
-  schema.columns.insert(schema.columns.end(),
-                        {{"unavailability", "unavail", Quantity::kProbability},
-                         AvailabilityColumn(),
-                         {"mtbf_hours", "mtbf mttf", Quantity::kHours},
-                         {"mttr_hours", "mttr repairtime", Quantity::kHours},
-                         {"down", "outofservice"}});
-  return schema;
-}
-
-TableSchema LinkSchema() {
-  return WithFigures(
-      {"links",
-       {SourceColumn(),
-        TargetColumn("target"),
-        {"id", "linkid link linkname cableid cable lineid edgeid name"},
-        {"length_km", "length distance km", Quantity::kKilometres},
-        {"delay_ms", "delay latency", Quantity::kMilliseconds},
-        {"cost", "", Quantity::kNumber},
-        {"capacity", "bandwidth", Quantity::kNumber},
-        {"standby_systems", "standby", Quantity::kNumber},
-        {"srlgs", "srlg srlgid srlgids riskgroups riskgroup ducts duct"},
-        {"two_way", "bidirectional"}}});
-}
 
 TableSchema NodeSchema() {
   return WithFigures(
@@ -50,28 +26,6 @@ TableSchema SrlgSchema() {
   return WithFigures({"srlgs",
                       {{"id", "srlgid srlg riskgroup ductid duct name",
                         Quantity::kText, true}}});
-}
-
-// Reads the columns that are named after the message's fields of type double.
-absl::Status ReadNumbers(const Table& table,
-                         std::initializer_list<const char*> names,
-                         google::protobuf::Message& element) {
-  for (const char* name : names) {
-    NINES_RETURN_IF_ERROR(table.Number(name, [&](double value) {
-      element.GetReflection()->SetDouble(
-          &element, element.GetDescriptor()->FindFieldByName(name), value);
-    }));
-  }
-  return absl::OkStatus();
-}
-
-template <class Element>
-absl::Status ReadFigures(const Table& table, Element& element) {
-  NINES_ASSIGN_OR_RETURN(const bool down, table.Flag("down"));
-  element.set_down(down);
-  return ReadNumbers(
-      table, {"unavailability", "availability", "mtbf_hours", "mttr_hours"},
-      element);
 }
 
 // The ids that links refer to. A spelling in another letter case is taken for
@@ -193,10 +147,7 @@ class TopologyTables {
     if (list.empty()) return;
     if (const std::optional<std::string> whole = srlgs_.Resolve(list))
       return link.add_srlgs(*whole);
-    for (const absl::string_view part :
-         absl::StrSplit(list, absl::ByAnyChar(";,|\n"))) {
-      const std::string name(Trim({part.data(), part.size()}));
-      if (name.empty()) continue;
+    for (const std::string& name : SplitNames(list)) {
       // Spaces separate too, where the table of SRLGs knows no such name.
       const bool spaced = request_.has_srlgs() && !srlgs_.Resolve(name);
       for (const absl::string_view word :

@@ -70,8 +70,7 @@ v1::Route RenderRoute(const Snapshot& snapshot, NodeId source,
 
   const auto shared = [&](RiskId risk) {
     return SeveralPaths(evaluator.users()[risk]) &&
-           risk != network.Risk(source) &&
-           (destinations.size() > 1 || risk != network.Risk(destinations[0]));
+           !IsEnd(network, source, destinations, risk);
   };
   if (!with_limiting_risks &&
       std::ranges::none_of(evaluator.users().keys(), shared)) {
@@ -195,10 +194,16 @@ void ExplainShortfall(const Snapshot& snapshot, const RouteRequest& request,
 v1::Route AnswerRoute(const Snapshot& snapshot, const RouteRequest& request,
                       const Control& control) {
   thread_local Router router;
-  const RouteQuery& query = request.query;
   const Control limited = request.Limit(control);
-  const RouteResult result =
-      router.Route(snapshot.graph(), query, request.method, limited);
+  return DescribeResult(
+      snapshot, request,
+      router.Route(snapshot.graph(), request.query, request.method, limited),
+      limited);
+}
+
+v1::Route DescribeResult(const Snapshot& snapshot, const RouteRequest& request,
+                         const RouteResult& result, const Control& control) {
+  const RouteQuery& query = request.query;
   const bool met = result.outcome == Outcome::kMet;
   v1::Route route = RenderRoute(snapshot, query.source, query.destinations,
                                 result.paths, !met);
@@ -215,14 +220,15 @@ v1::Route AnswerRoute(const Snapshot& snapshot, const RouteRequest& request,
   route.set_proven_cheapest(result.proven_cheapest);
   route.set_work(result.work);
   WarnOfAssumedMeasures(snapshot, query, route);
-  if (!met) ExplainShortfall(snapshot, request, result, limited, route);
+  if (!met) ExplainShortfall(snapshot, request, result, control, route);
   return route;
 }
 
 v1::Route AnswerOrRefuse(const Snapshot& snapshot, const v1::RouteSpec& spec,
-                         const Control& control) {
+                         const Booked& booked, const Control& control) {
   const Clock::time_point start = Clock::now();
-  const absl::StatusOr<RouteRequest> request = ParseRouteSpec(snapshot, spec);
+  const absl::StatusOr<RouteRequest> request =
+      ParseRouteSpec(snapshot, spec, booked);
   v1::Route route;
   if (request.ok()) {
     route = AnswerRoute(snapshot, *request, control);
@@ -247,13 +253,10 @@ v1::Route EvaluateGiven(const Snapshot& snapshot, const GivenRoute& given) {
   return route;
 }
 
-v1::Path DescribePath(const Snapshot& snapshot, NodeId source,
-                      const Path& path) {
-  v1::Path described;
-  RenderPath(snapshot, source, path,
-             Evaluator().Evaluate(snapshot.network(), source, {&path, 1}),
-             described);
-  return described;
+bool IsEnd(const Network& network, NodeId source,
+           std::span<const NodeId> destinations, RiskId risk) {
+  return risk == network.Risk(source) ||
+         (destinations.size() == 1 && risk == network.Risk(destinations[0]));
 }
 
 }  // namespace nines

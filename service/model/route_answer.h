@@ -15,11 +15,16 @@ v1::Route AnswerRoute(const Snapshot& snapshot, const RouteRequest& request,
 
 // The same from a spec, with `compute_seconds`. A refusal is in `error`.
 v1::Route AnswerOrRefuse(const Snapshot& snapshot, const v1::RouteSpec& spec,
-                         const Control& control);
+                         const Booked& booked, const Control& control);
+
+// The second half of AnswerRoute. It may search again, to explain a refusal.
+v1::Route DescribeResult(const Snapshot& snapshot, const RouteRequest& request,
+                         const RouteResult& result, const Control& control);
 
 v1::Route EvaluateGiven(const Snapshot& snapshot, const GivenRoute& given);
 
-v1::Path DescribePath(const Snapshot& snapshot, NodeId source,
-                      const Path& path);
+// Whether a risk is the source or the only destination, which any route shares.
+bool IsEnd(const Network& network, NodeId source,
+           std::span<const NodeId> destinations, RiskId risk);
 
 }  // namespace nines

@@ -83,15 +83,10 @@ absl::Status ParseNodes(const Snapshot& snapshot, const v1::RouteSpec& spec,
 }
 
 absl::Status ParseTarget(const v1::RouteSpec& spec, RouteQuery& query) {
-  if (spec.has_availability()) {
-    NINES_RETURN_IF_ERROR(
-        CheckProbability("availability", spec.availability()));
-    query.target = Unavailability::FromAvailability(spec.availability());
-  } else if (spec.has_max_unavailability()) {
-    NINES_RETURN_IF_ERROR(
-        CheckProbability("max_unavailability", spec.max_unavailability()));
-    query.target = Unavailability(spec.max_unavailability());
-  }
+  NINES_RETURN_IF_ERROR(CheckProbability("availability", spec.availability()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("max_unavailability", spec.max_unavailability()));
+  query.target = TargetOf(spec);
   if (query.target == Unavailability(1)) {
     return BadRequest(
         "the availability must be above 0; leave it out for the best route");
@@ -183,8 +178,8 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
 
   const RouteQuery& query = request.query;
   const bool constrained =
-      query.min_paths > 1 || query.disjoint.any() || !query.excluded.empty() ||
-      !query.via.empty() || query.limits.any() ||
+      AsksForBandwidth(spec) || query.min_paths > 1 || query.disjoint.any() ||
+      !query.excluded.empty() || !query.via.empty() || query.limits.any() ||
       spec.has_max_delay_difference_ms() || !query.fixed.empty() ||
       query.destinations.size() > 1 ||
       query.objective != Objective::kMostAvailable;
@@ -204,8 +199,17 @@ Control RouteRequest::Limit(Control control) const {
   return control;
 }
 
+std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec) {
+  if (spec.has_availability())
+    return Unavailability::FromAvailability(spec.availability());
+  if (spec.has_max_unavailability())
+    return Unavailability(spec.max_unavailability());
+  return std::nullopt;
+}
+
 absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
-                                            const v1::RouteSpec& spec) {
+                                            const v1::RouteSpec& spec,
+                                            const Booked& booked) {
   RouteRequest request;
   RouteQuery& query = request.query;
   NINES_RETURN_IF_ERROR(ParseNodes(snapshot, spec, query));
@@ -217,6 +221,7 @@ absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
     NINES_ASSIGN_OR_RETURN(query.excluded.emplace_back(),
                            snapshot.FindRisk(element));
   }
+  NINES_RETURN_IF_ERROR(AddBookedConstraints(snapshot, spec, booked, query));
   NINES_RETURN_IF_ERROR(ParseSearch(spec, request));
   return request;
 }

@@ -8,6 +8,7 @@
 #include "core/routing/methods.h"
 #include "core/routing/query.h"
 #include "nines/v1/routing.pb.h"
+#include "service/model/bandwidth.h"
 #include "service/model/snapshot.h"
 
 namespace nines {
@@ -23,7 +24,11 @@ struct RouteRequest {
 };
 
 absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
-                                            const v1::RouteSpec& spec);
+                                            const v1::RouteSpec& spec,
+                                            const Booked& booked);
+
+// 1 - δ of a spec that is known to be valid.
+std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec);
 
 struct GivenRoute {
   NodeId source{};

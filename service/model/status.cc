@@ -2,10 +2,12 @@
 
 #include <unicode/utf8.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 
 namespace nines {
 namespace {
@@ -16,6 +18,9 @@ absl::StatusCode CodeFor(v1::ErrorReason reason) {
       return absl::StatusCode::kNotFound;
     case v1::ERROR_REASON_REVISION_MISMATCH:
       return absl::StatusCode::kAborted;
+    case v1::ERROR_REASON_ID_IN_USE:
+      return absl::StatusCode::kAlreadyExists;
+    case v1::ERROR_REASON_QUEUE_FULL:
     case v1::ERROR_REASON_OVERLOADED:
     case v1::ERROR_REASON_STORE_FULL:
       return absl::StatusCode::kResourceExhausted;
@@ -25,6 +30,7 @@ absl::StatusCode CodeFor(v1::ErrorReason reason) {
       return absl::StatusCode::kUnavailable;
     case v1::ERROR_REASON_STORE_DAMAGED:
       return absl::StatusCode::kDataLoss;
+    case v1::ERROR_REASON_IN_USE:
     case v1::ERROR_REASON_STORE_TOO_NEW:
       return absl::StatusCode::kFailedPrecondition;
     default:
@@ -78,6 +84,16 @@ std::string Decimal(double number) {
   std::array<char, 32> text{};
   return {text.data(),
           std::to_chars(text.data(), text.data() + text.size(), number).ptr};
+}
+
+std::string Listed(const std::vector<std::string>& names, size_t most) {
+  if (names.empty()) return "none";
+  const size_t shown = std::min(most, names.size());
+  const std::string listed = absl::StrJoin(
+      names.begin(), names.begin() + static_cast<ptrdiff_t>(shown), ", ");
+  return shown == names.size()
+             ? listed
+             : absl::StrCat(listed, " and ", names.size() - shown, " more");
 }
 
 std::string Count(size_t count, const std::string& noun) {

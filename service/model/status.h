@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
@@ -60,6 +61,12 @@ std::string Printable(std::string_view text);
 std::string Quote(std::string_view text);
 // The shortest decimal that reads back as `number`.
 std::string Decimal(double number);
+// "a, b, c and 12 more".
+std::string Listed(const std::vector<std::string>& names, size_t most = 12);
+template <class Names>
+std::string ListedAll(const Names& names, size_t most = 12) {
+  return Listed({names.begin(), names.end()}, most);
+}
 // "1 link", "3 links".
 std::string Count(size_t count, const std::string& noun);
 

@@ -6,6 +6,9 @@
 
 #include "core/model/control.h"
 #include "nines/connection.h"
+#include "service/jobs/job_queue.h"
+#include "service/model/status.h"
+#include "service/reservations/ledger.h"
 #include "service/store/catalog.h"
 
 namespace nines {
@@ -17,6 +20,30 @@ struct Call {
   std::stop_token draining;
 };
 
+// Ends an open-ended stream when its caller goes or the server begins to stop.
+class WatchStop {
+ public:
+  explicit WatchStop(const Call& call)
+      : on_cancel_(call.control.stop, Stop{source_}),
+        on_drain_(call.draining, Stop{source_}) {}
+
+  std::stop_token token() const { return source_.get_token(); }
+  // What a caller who is still there is told.
+  static absl::Status Status() {
+    return Error(v1::ERROR_REASON_SHUTTING_DOWN, "the server is stopping");
+  }
+
+ private:
+  struct Stop {
+    std::stop_source source;
+    void operator()() const { source.request_stop(); }
+  };
+
+  std::stop_source source_;
+  std::stop_callback<Stop> on_cancel_;
+  std::stop_callback<Stop> on_drain_;
+};
+
 // Sends one message of a stream, waiting for a slow reader. False once the
 // caller has gone.
 template <class Message>
@@ -24,7 +51,13 @@ using Writer = std::function<bool(const Message&)>;
 
 class Api {
  public:
-  explicit Api(Database& database) : catalog_(database) {}
+  Api(Database& database, JobOptions jobs)
+      : catalog_(database),
+        ledger_(database, catalog_),
+        jobs_(database, catalog_, ledger_, jobs) {}
+
+  // Begins to run the stored jobs.
+  absl::Status Open() { return jobs_.Open(); }
 
 #define NINES_DECLARE(Name, Response)                                 \
   absl::StatusOr<v1::Response> Name(const v1::Name##Request& request, \
@@ -40,6 +73,8 @@ class Api {
 
  private:
   Catalog catalog_;
+  Ledger ledger_;
+  JobQueue jobs_;
 };
 
 }  // namespace nines

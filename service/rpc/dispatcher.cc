@@ -65,9 +65,7 @@ void Dispatcher::Dispatch(
     std::stop_token cancelled, Handler handler,
     const std::function<void(const grpc::Status&)>& finish) {
   if (draining_.stop_requested()) {
-    return finish(
-        ToGrpc(Error(v1::ERROR_REASON_SHUTTING_DOWN, "the server is stopping"),
-               context));
+    return finish(ToGrpc(WatchStop::Status(), context));
   }
   Call call = {{std::move(cancelled), SearchDeadline(context)},
                draining_.get_token()};

@@ -10,7 +10,10 @@ absl::StatusOr<v1::Route> Api::ComputeRoute(
   const Clock::time_point start = Clock::now();
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
                          catalog_.Resolve(request.topology()));
-  v1::Route route = AnswerOrRefuse(*snapshot, request.route(), call.control);
+  const v1::RouteSpec* spec = &request.route();
+  NINES_ASSIGN_OR_RETURN(const Booked booked,
+                         ledger_.BookedFor(*snapshot, {&spec, 1}));
+  v1::Route route = AnswerOrRefuse(*snapshot, *spec, booked, call.control);
   if (route.has_error()) return FromError(route.error());
   route.set_compute_seconds(SecondsSince(start));
   return route;
@@ -26,12 +29,17 @@ absl::Status Api::ComputeRoutes(const v1::ComputeRoutesRequest& request,
   }
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
                          catalog_.Resolve(request.topology()));
+  NINES_ASSIGN_OR_RETURN(
+      const Booked booked,
+      ledger_.BookedFor(*snapshot,
+                        {request.routes().data(),
+                         static_cast<size_t>(request.routes_size())}));
   for (const v1::RouteSpec& spec : request.routes()) {
     if (Clock::now() >= call.control.deadline) {
       return absl::DeadlineExceededError(
           "the deadline came before the last route");
     }
-    if (!write(AnswerOrRefuse(*snapshot, spec, call.control)))
+    if (!write(AnswerOrRefuse(*snapshot, spec, booked, call.control)))
       return absl::CancelledError();
   }
   return absl::OkStatus();

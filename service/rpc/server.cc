@@ -26,7 +26,7 @@ class GrpcService final : public v1::NinesService::CallbackService {
                                  v1::Response* response) override {    \
     return dispatcher_.Unary(*context, [=, this](const Call& call) {   \
       absl::StatusOr<v1::Response> result = api_.Name(*request, call); \
-      if (result.ok()) *response = *std::move(result);                 \
+      if (result.ok()) response->Swap(&*result);                       \
       return result.status();                                          \
     });                                                                \
   }
@@ -69,7 +69,7 @@ class GrpcServer final : public Server {
   GrpcServer(const ServerOptions& options, std::unique_ptr<Database> database)
       : options_(options),
         database_(std::move(database)),
-        api_(*database_),
+        api_(*database_, options.jobs),
         dispatcher_(options) {}
 
   ~GrpcServer() override {
@@ -106,7 +106,7 @@ class GrpcServer final : public Server {
     }
     server_->GetHealthCheckService()->SetServingStatus(
         v1::NinesService::service_full_name(), true);
-    return absl::OkStatus();
+    return api_.Open();
   }
 
   std::string address() const override {

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "nines/connection.h"
+#include "service/jobs/options.h"
 
 namespace nines {
 
@@ -20,6 +21,7 @@ struct ServerOptions {
   size_t max_streams = 256;
   // How long calls under way may take to finish when the server stops.
   std::chrono::milliseconds drain_time = std::chrono::seconds(30);
+  JobOptions jobs{};
 };
 
 class Server {

@@ -1,5 +1,6 @@
 #include "service/formats/import.h"
 #include "service/model/inspect.h"
+#include "service/model/patch.h"
 #include "service/model/status.h"
 #include "service/rpc/api.h"
 
@@ -23,10 +24,39 @@ absl::StatusOr<v1::ServerInfo> Api::GetServerInfo(
 
 absl::StatusOr<v1::TopologyInfo> Api::PutTopology(
     const v1::PutTopologyRequest& request, const Call& /*call*/) {
+  NINES_ASSIGN_OR_RETURN(
+      const v1::PatchTopologyResponse impact,
+      ledger_.Replace(request.name(), request.topology(),
+                      ExpectedRevision(request), request.force()));
+  v1::TopologyInfo info = impact.info();
+  for (const v1::Reservation& reservation : impact.impaired())
+    info.add_impaired_reservations(reservation.id());
+  return info;
+}
+
+absl::StatusOr<v1::PatchTopologyResponse> Api::PatchTopology(
+    const v1::PatchTopologyRequest& request, const Call& /*call*/) {
+  if (request.expected_revision() == 0)
+    return BadRequest("expected_revision is missing");
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         catalog_.Put(request.name(), request.topology(),
-                                      ExpectedRevision(request)));
-  return snapshot->info();
+                         catalog_.Get(request.name()));
+  if (snapshot->revision() != request.expected_revision()) {
+    return RevisionMismatch(request.name(), snapshot->revision(),
+                            request.expected_revision());
+  }
+  NINES_ASSIGN_OR_RETURN(const v1::Topology patched,
+                         ApplyPatch(*snapshot, request));
+  return ledger_.Replace(request.name(), patched, snapshot->revision(),
+                         request.force());
+}
+
+absl::Status Api::WatchTopology(const v1::WatchTopologyRequest& request,
+                                const Call& call,
+                                const Writer<v1::TopologyInfo>& write) {
+  const WatchStop stop(call);
+  NINES_RETURN_IF_ERROR(catalog_.Watch(request.name(), request.after_revision(),
+                                       stop.token(), write));
+  return WatchStop::Status();
 }
 
 absl::StatusOr<v1::GetTopologyResponse> Api::GetTopology(
@@ -46,9 +76,8 @@ absl::StatusOr<v1::ListTopologiesResponse> Api::ListTopologies(
 
 absl::StatusOr<v1::DeleteTopologyResponse> Api::DeleteTopology(
     const v1::DeleteTopologyRequest& request, const Call& /*call*/) {
-  NINES_RETURN_IF_ERROR(
-      catalog_.Delete(request.name(), ExpectedRevision(request)));
-  return v1::DeleteTopologyResponse();
+  return ledger_.Delete(request.name(), ExpectedRevision(request),
+                        request.force());
 }
 
 absl::StatusOr<v1::ImportTopologyResponse> Api::ImportTopology(

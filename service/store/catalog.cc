@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "google/protobuf/util/time_util.h"
 #include "service/model/status.h"
 #include "service/store/page.h"
 
@@ -33,10 +32,7 @@ absl::StatusOr<Head> LockHead(Transaction& transaction, const std::string& name,
                      rows[0].Int(1) == 0};
   const uint32_t current = head.exists ? head.last_revision : 0;
   if (expected && *expected != current) {
-    return Error(v1::ERROR_REASON_REVISION_MISMATCH, "topology ", Quote(name),
-                 head.exists ? absl::StrCat(" is at revision ", current)
-                             : " does not exist",
-                 ", but revision ", *expected, " was expected; read it again");
+    return RevisionMismatch(name, current, *expected);
   }
   return head;
 }
@@ -70,8 +66,7 @@ v1::TopologyInfo NewInfo(const std::string& name, uint32_t revision,
   info.set_node_count(topology.nodes_size());
   info.set_link_count(topology.links_size());
   info.set_srlg_count(topology.srlgs_size());
-  *info.mutable_update_time() =
-      google::protobuf::util::TimeUtil::MicrosecondsToTimestamp(NowMicros());
+  *info.mutable_update_time() = ToTimestamp(NowMicros());
   return info;
 }
 
@@ -85,6 +80,14 @@ size_t EstimatedBytes(const Snapshot& snapshot) {
 }
 
 }  // namespace
+
+absl::Status RevisionMismatch(const std::string& name, uint32_t current,
+                              uint32_t expected) {
+  return Error(v1::ERROR_REASON_REVISION_MISMATCH, "topology ", Quote(name),
+               current > 0 ? absl::StrCat(" is at revision ", current)
+                           : " does not exist",
+               ", but revision ", expected, " was expected; read it again");
+}
 
 SnapshotPtr Catalog::Lookup(const std::string& name) {
   const std::lock_guard lock(cache_mutex_);
@@ -100,6 +103,7 @@ void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
   dropped.push_back(
       std::exchange(newest_[name], {snapshot, ++clock_}).snapshot);
   if (snapshot == nullptr) newest_.erase(name);
+  changed_.Notify();
   size_t bytes = 0;
   for (const auto& [key, cached] : newest_)
     bytes += EstimatedBytes(*cached.snapshot);
@@ -113,16 +117,12 @@ void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
 
 absl::StatusOr<SnapshotPtr> Catalog::Load(const std::string& name,
                                           uint32_t revision) {
-  Rows rows;
-  NINES_RETURN_IF_ERROR(
-      database_.Read([&](Transaction& transaction) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(
-            rows,
-            transaction.Query(
-                "SELECT info, topology FROM revisions WHERE name = $1 AND "
-                "$2 IN (0, revision) ORDER BY revision DESC LIMIT 1",
-                {name, int64_t{revision}}));
-        return absl::OkStatus();
+  NINES_ASSIGN_OR_RETURN(
+      const Rows rows, database_.Fetch([&](Transaction& transaction) {
+        return transaction.Query(
+            "SELECT info, topology FROM revisions WHERE name = $1 AND "
+            "$2 IN (0, revision) ORDER BY revision DESC LIMIT 1",
+            {name, int64_t{revision}});
       }));
   if (rows.empty() && revision == 0) return NoSuchTopology(name);
   if (rows.empty()) {
@@ -153,7 +153,11 @@ absl::StatusOr<SnapshotPtr> Catalog::Get(const std::string& name,
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   if (revision != 0) return Load(name, revision);
   const std::lock_guard lock(update_mutex_);
-  snapshot = Lookup(name);
+  return Newest(name);
+}
+
+absl::StatusOr<SnapshotPtr> Catalog::Newest(const std::string& name) {
+  SnapshotPtr snapshot = Lookup(name);
   if (snapshot != nullptr) return snapshot;
   NINES_ASSIGN_OR_RETURN(snapshot, Load(name, 0));
   Remember(name, snapshot);
@@ -197,6 +201,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
       Snapshot::Create(std::move(topology), Snapshot::Use::kManyRequests));
   const Blob content = Seal(snapshot->topology());
   const std::lock_guard lock(update_mutex_);
+  const SnapshotPtr before = Newest(name).value_or(nullptr);
   NINES_RETURN_IF_ERROR(
       database_.Write([&](Transaction& transaction) -> absl::Status {
         NINES_ASSIGN_OR_RETURN(
@@ -208,7 +213,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
                      same ? same->revision() : expected_revision));
         snapshot->set_info(same.value_or(
             NewInfo(name, head.last_revision + 1, snapshot->topology())));
-        if (guard) NINES_RETURN_IF_ERROR(guard(transaction, snapshot.get()));
+        NINES_RETURN_IF_ERROR(guard(transaction, before.get(), snapshot.get()));
         if (same) return absl::OkStatus();
         const int64_t revision = snapshot->revision();
         NINES_RETURN_IF_ERROR(transaction.Execute(
@@ -225,6 +230,39 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
   return snapshot;
 }
 
+absl::Status Catalog::Lock(Transaction& transaction, const std::string& name,
+                           std::optional<uint32_t> expected_revision) {
+  NINES_ASSIGN_OR_RETURN(const Head head,
+                         LockHead(transaction, name, expected_revision));
+  return head.exists ? absl::OkStatus() : NoSuchTopology(name);
+}
+
+absl::Status Catalog::Watch(
+    const std::string& name, uint32_t after, const std::stop_token& stop,
+    const std::function<bool(const v1::TopologyInfo&)>& write) {
+  while (!stop.stop_requested()) {
+    const uint64_t version = changed_.version();
+    NINES_ASSIGN_OR_RETURN(const Rows rows,
+                           database_.Fetch([&](Transaction& transaction) {
+                             return transaction.Query(
+                                 "SELECT revision, info FROM revisions WHERE "
+                                 "name = $1 ORDER BY revision",
+                                 {name});
+                           }));
+    if (rows.empty()) return NoSuchTopology(name);
+    if (after == 0) after = static_cast<uint32_t>(rows.back().Int(0)) - 1;
+    for (const Row& row : rows) {
+      if (row.Int(0) <= after) continue;
+      v1::TopologyInfo info;
+      NINES_RETURN_IF_ERROR(row.Unseal(1, info));
+      if (!write(info)) return absl::OkStatus();
+      after = info.revision();
+    }
+    changed_.Wait(version, stop);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Catalog::Delete(const std::string& name,
                              std::optional<uint32_t> expected_revision,
                              const Guard& guard) {
@@ -232,10 +270,8 @@ absl::Status Catalog::Delete(const std::string& name,
   const std::lock_guard lock(update_mutex_);
   NINES_RETURN_IF_ERROR(
       database_.Write([&](Transaction& transaction) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(const Head head,
-                               LockHead(transaction, name, expected_revision));
-        if (!head.exists) return NoSuchTopology(name);
-        if (guard) NINES_RETURN_IF_ERROR(guard(transaction, nullptr));
+        NINES_RETURN_IF_ERROR(Lock(transaction, name, expected_revision));
+        NINES_RETURN_IF_ERROR(guard(transaction, nullptr, nullptr));
         NINES_RETURN_IF_ERROR(transaction.Execute(
             "DELETE FROM revisions WHERE name = $1", {name}));
         return transaction.Execute(

@@ -9,9 +9,14 @@
 #include <string>
 
 #include "service/model/snapshot.h"
+#include "service/store/change_signal.h"
 #include "service/store/sql.h"
 
 namespace nines {
+
+// `current` is zero if the topology does not exist.
+absl::Status RevisionMismatch(const std::string& name, uint32_t current,
+                              uint32_t expected);
 
 class Catalog {
  public:
@@ -21,8 +26,10 @@ class Catalog {
   static constexpr size_t kCacheBytes = size_t{1} << 30;
 
   // Runs in the transaction that changes a topology, and may veto the change.
-  // `next` is null for a deletion.
-  using Guard = std::function<absl::Status(Transaction&, const Snapshot* next)>;
+  // `before` is null if there was none that could be read; for a deletion, both
+  // are.
+  using Guard = std::function<absl::Status(Transaction&, const Snapshot* before,
+                                           const Snapshot* after)>;
 
   explicit Catalog(Database& database) : database_(database) {}
 
@@ -37,10 +44,21 @@ class Catalog {
   absl::StatusOr<SnapshotPtr> Put(const std::string& name,
                                   v1::Topology topology,
                                   std::optional<uint32_t> expected_revision,
-                                  const Guard& guard = {});
+                                  const Guard& guard);
   absl::Status Delete(const std::string& name,
                       std::optional<uint32_t> expected_revision,
-                      const Guard& guard = {});
+                      const Guard& guard);
+
+  // Until `write` returns false, a stop request, or an error such as the
+  // topology's deletion.
+  absl::Status Watch(const std::string& name, uint32_t after,
+                     const std::stop_token& stop,
+                     const std::function<bool(const v1::TopologyInfo&)>& write);
+
+  // Keeps a topology as it is until the transaction ends. An error if it does
+  // not exist, or is not at the expected revision.
+  static absl::Status Lock(Transaction& transaction, const std::string& name,
+                           std::optional<uint32_t> expected_revision);
 
  private:
   struct Cached {
@@ -49,6 +67,8 @@ class Catalog {
   };
 
   absl::StatusOr<SnapshotPtr> Load(const std::string& name, uint32_t revision);
+  // With `update_mutex_` held.
+  absl::StatusOr<SnapshotPtr> Newest(const std::string& name);
   SnapshotPtr Lookup(const std::string& name);
   void Remember(const std::string& name, const SnapshotPtr& snapshot);
 
@@ -59,6 +79,7 @@ class Catalog {
   std::mutex cache_mutex_;
   std::map<std::string, Cached, std::less<>> newest_;
   uint64_t clock_ = 0;
+  ChangeSignal changed_;
 };
 
 }  // namespace nines

@@ -22,6 +22,32 @@ CREATE TABLE topologies (
 CREATE TABLE revisions (
   name TEXT NOT NULL, revision BIGINT NOT NULL, info BYTEA NOT NULL,
   topology BYTEA NOT NULL, PRIMARY KEY (name, revision)))",
+
+    // `place` sorts jobs by the time that they were accepted. What is large
+    // stands
+    // apart from the row that every event rewrites.
+    R"(
+CREATE TABLE jobs (
+  id TEXT PRIMARY KEY, place TEXT NOT NULL UNIQUE, fingerprint TEXT NOT NULL,
+  state BIGINT NOT NULL, cancel_requested BIGINT NOT NULL,
+  crashes BIGINT NOT NULL, job BYTEA NOT NULL);
+CREATE INDEX jobs_by_state ON jobs (state, place);
+CREATE TABLE job_data (
+  id TEXT PRIMARY KEY, spec BYTEA NOT NULL, result BYTEA NOT NULL);
+CREATE TABLE job_events (
+  id TEXT NOT NULL, sequence BIGINT NOT NULL, event BYTEA NOT NULL,
+  PRIMARY KEY (id, sequence));
+CREATE TABLE reservations (
+  topology TEXT NOT NULL, id TEXT NOT NULL, fingerprint TEXT NOT NULL,
+  expires BIGINT NOT NULL, reservation BYTEA NOT NULL,
+  PRIMARY KEY (topology, id));
+CREATE INDEX reservations_by_expiry ON reservations (topology, expires);
+CREATE TABLE link_loads (
+  topology TEXT NOT NULL, link TEXT NOT NULL, booked DOUBLE PRECISION NOT NULL,
+  paths BIGINT NOT NULL, PRIMARY KEY (topology, link));
+CREATE TABLE diversity (
+  topology TEXT NOT NULL, other TEXT NOT NULL, id TEXT NOT NULL,
+  PRIMARY KEY (topology, other, id)))",
 };
 
 }  // namespace

@@ -1,9 +1,12 @@
 #include "service/store/sql.h"
 
+#include <openssl/sha.h>
 #include <zlib.h>
 
 #include <chrono>
 
+#include "absl/strings/escaping.h"
+#include "google/protobuf/util/time_util.h"
 #include "service/model/status.h"
 #include "service/store/migrations.h"
 #include "service/store/sqlite.h"
@@ -67,6 +70,22 @@ absl::StatusOr<std::unique_ptr<Database>> OpenStore(
                          OpenSqlite(location));
   NINES_RETURN_IF_ERROR(At(location, Migrate(*database)));
   return database;
+}
+
+std::string Fingerprint(const google::protobuf::MessageLite& request) {
+  const std::string bytes = request.SerializeAsString();
+  std::string digest(SHA256_DIGEST_LENGTH, '\0');
+  SHA256(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size(),
+         reinterpret_cast<uint8_t*>(digest.data()));
+  return absl::BytesToHexString(digest);
+}
+
+google::protobuf::Timestamp ToTimestamp(int64_t micros) {
+  return google::protobuf::util::TimeUtil::MicrosecondsToTimestamp(micros);
+}
+
+int64_t ToMicros(const google::protobuf::Timestamp& time) {
+  return google::protobuf::util::TimeUtil::TimestampToMicroseconds(time);
 }
 
 int64_t NowMicros() {

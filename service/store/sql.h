@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/message_lite.h"
+#include "google/protobuf/timestamp.pb.h"
 
 namespace nines {
 
@@ -43,6 +44,9 @@ using Rows = std::vector<Row>;
 // true.
 Blob Seal(const google::protobuf::MessageLite& message);
 
+// Tells a repeated request from another under the same id.
+std::string Fingerprint(const google::protobuf::MessageLite& request);
+
 class Transaction {
  public:
   virtual ~Transaction() = default;
@@ -68,6 +72,18 @@ class Database {
   virtual absl::Status Read(const Work& work) = 0;
   // If `work` succeeds its changes are on disk on return; otherwise none are.
   virtual absl::Status Write(const Work& work) = 0;
+
+  // Read, for work that returns a StatusOr.
+  template <class Reader>
+  auto Fetch(Reader reader) {
+    std::invoke_result_t<Reader, Transaction&> result;
+    const absl::Status status = Read([&](Transaction& transaction) {
+      result = reader(transaction);
+      return result.status();
+    });
+    if (!status.ok()) result = status;
+    return result;
+  }
 };
 
 // Opens or creates the store at `location`, a file or ":memory:", and brings it
@@ -77,5 +93,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenStore(
 
 // Microseconds since 1970, as the store keeps times.
 int64_t NowMicros();
+google::protobuf::Timestamp ToTimestamp(int64_t micros);
+int64_t ToMicros(const google::protobuf::Timestamp& time);
 
 }  // namespace nines

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <unordered_map>
 
+#include "absl/cleanup/cleanup.h"
 #include "service/model/status.h"
 #include "service/store/migrations.h"
 
@@ -16,12 +17,20 @@ namespace {
 using Handle = std::unique_ptr<sqlite3, decltype(&sqlite3_close_v2)>;
 using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
 
+// SQLite reports a full disk as such, but a quota only as a failed write, and a
+// failed commit leaves its cause only with the log file.
+bool OverQuota(sqlite3* handle) {
+  int cause = sqlite3_system_errno(handle);
+  sqlite3_file* log = nullptr;
+  sqlite3_file_control(handle, "main", SQLITE_FCNTL_JOURNAL_POINTER, &log);
+  if (log != nullptr && log->pMethods != nullptr)
+    log->pMethods->xFileControl(log, SQLITE_FCNTL_LAST_ERRNO, &cause);
+  return cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
+}
+
 absl::Status Failure(sqlite3* handle, int code) {
   const std::string detail = sqlite3_errmsg(handle);
-  const int cause = sqlite3_system_errno(handle);
-  if (code == SQLITE_FULL ||
-      (code == SQLITE_IOERR &&
-       (cause == ENOSPC || cause == EDQUOT || cause == EFBIG))) {
+  if (code == SQLITE_FULL || (code == SQLITE_IOERR && OverQuota(handle))) {
     return Error(
         v1::ERROR_REASON_STORE_FULL,
         "the store's disk is full, and nothing was changed; free some space");
@@ -107,12 +116,13 @@ class SqliteDatabase final : public Database, private Transaction {
   absl::Status Run(const char* begin, const Work& work) {
     const std::lock_guard lock(mutex_);
     NINES_RETURN_IF_ERROR(Execute(begin));
-    absl::Status status = work(*this);
-    if (status.ok()) status = Execute("COMMIT");
-    // Some failures have rolled back already.
-    if (sqlite3_get_autocommit(handle_.get()) == 0)
-      Execute("ROLLBACK").IgnoreError();
-    return status;
+    const absl::Cleanup roll_back = [&] {
+      // A commit ends the transaction, and so do some failures.
+      if (sqlite3_get_autocommit(handle_.get()) == 0)
+        Execute("ROLLBACK").IgnoreError();
+    };
+    NINES_RETURN_IF_ERROR(work(*this));
+    return Execute("COMMIT");
   }
 
   absl::StatusOr<sqlite3_stmt*> Prepare(const std::string& sql) {

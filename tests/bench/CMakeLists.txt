@@ -7,7 +7,10 @@ set_target_properties(nines_lemon_peer PROPERTIES CXX_STANDARD 17)
 add_executable(nines_bench
   acceptance.cc
   bench.cc
-  routes.cc)
+  design.cc
+  growth.cc
+  routes.cc
+  service.cc)
 target_link_libraries(nines_bench PRIVATE nines_test_support nines_cli nines_lemon_peer)
 target_compile_options(nines_bench PRIVATE -O1)
 target_precompile_headers(nines_bench PRIVATE <nines/client.h> <absl/strings/str_format.h>)

@@ -56,6 +56,11 @@ int main(int argc, char** argv) try {
   const std::vector<Benchmark> benchmarks = {
       {"routes", nines::bench::Routes, true},
       {"acceptance", nines::bench::Acceptance, true},
+      {"growth", nines::bench::Growth, false},
+      {"service", nines::bench::Service, true},
+      {"plans", nines::bench::Plans, true},
+      {"spines", nines::bench::Spines, true},
+      {"kills", nines::bench::Kills, false},
   };
   const std::vector<std::string> chosen(argv + 1, argv + argc);
   for (const std::string& name : chosen) {

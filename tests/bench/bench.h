@@ -16,6 +16,11 @@ namespace nines::bench {
 
 void Routes();
 void Acceptance();
+void Growth();
+void Service();
+void Plans();
+void Spines();
+void Kills();
 
 void Heading(const std::string& title, const std::vector<std::string>& columns);
 void Row(const std::vector<std::string>& cells);
@@ -41,7 +46,7 @@ inline std::string Millis(double seconds) {
   return absl::StrFormat("%.1f ms", seconds * 1e3);
 }
 inline std::string Ratio(double ratio) {
-  return absl::StrFormat(ratio < 10 ? "%.2f" : "%.0f", ratio);
+  return absl::StrFormat("%.*f", ratio < 10 ? 2 : ratio < 100 ? 1 : 0, ratio);
 }
 inline std::string OutOf(size_t part, size_t whole) {
   return absl::StrFormat("%d/%d", part, whole);

@@ -16,6 +16,7 @@
 
 #include "nines/connection.h"
 #include "nines/errors.h"
+#include "nines/job.h"
 
 namespace nines {
 
@@ -32,6 +33,14 @@ class Client {
                                   const std::string& destination,
                                   std::optional<double> availability = {},
                                   const CallOptions& options = {}) const;
+
+  // Starts a job. Without an id it gets a random one; with one, starting the
+  // same job again only returns its handle.
+  absl::StatusOr<JobHandle> Start(const v1::JobSpec& spec,
+                                  const std::string& id = "",
+                                  const CallOptions& options = {}) const;
+  // For a job that was started earlier, perhaps by another program.
+  JobHandle Job(const std::string& id) const { return {connection_, id}; }
 
   // Every call of service.proto with one response, in three forms:
   //

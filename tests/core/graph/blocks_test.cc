@@ -54,9 +54,9 @@ TEST(Cuts, ASplittingSrlgLeavesMoreComponentsWhenDown) {
   for (int seed = 0; seed < test::Trials(200); ++seed) {
     test::Random random(seed);
     // Every tenth has SRLGs too large for labels.
-    const Network network(seed % 10 == 0
-                              ? test::RandomMultigraph(random, 70, 260, 4)
-                              : test::RandomMultigraph(random, 10, 20, 4));
+    const Network network(
+        seed % 10 == 0 ? test::RandomMultigraph(random, 70, 260 + seed, 4)
+                       : test::RandomMultigraph(random, 10, 20, 4));
     std::vector<SrlgId> expected;
     for (const SrlgId srlg : network.srlgs()) {
       NetworkSpec spec = network.spec();

@@ -118,11 +118,10 @@ TEST(Tables, JoinDirectionsButKeepParallelCables) {
 }
 
 TEST(Tables, RequestsOverrideTheCommonSpec) {
-  std::vector<std::string> warnings;
   const auto rows = Value(ReadRequests(
-      Proto{
-          R"(content: "From;To;Availability;Max paths;note\na;b;99,99%;3;x\nb;c;;;\n")"},
-      {}, Proto{"availability: 0.9"}, warnings));
+      {"r.csv",
+       "From;To;Availability;Max paths;note\na;b;99,99%;3;x\nb;c;;;\n"},
+      {}, Proto{"availability: 0.9"}));
   ASSERT_EQ(rows.size(), 2);
   EXPECT_THAT(
       rows[0].spec,

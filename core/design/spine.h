@@ -1,0 +1,114 @@
+// The high-availability spine of Girão-Silva et al.: a spanning tree whose
+// links are made better than the rest.
+//
+// Each node pair's working path runs on the tree. Its backup shares no link
+// with it but the bridges, and a tree that leaves some pair without a backup is
+// not admissible. As in the paper, only links fail.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/model/control.h"
+#include "core/model/network.h"
+
+namespace nines {
+
+struct NodePair {
+  NodeId source;
+  NodeId target;
+  double weight = 1;
+};
+
+struct SpineObjective {
+  // Of the working path alone, or of it and its backup.
+  bool with_backup = false;
+  // The worst pair instead of the weighted mean.
+  bool worst = false;
+};
+
+// Preconditions: the usable links connect at least two nodes, and all of them;
+// pairs have two different ends and positive weights.
+struct SpineProblem {
+  const Network& network;
+  // Each link's weight in the spine and outside it.
+  IdVector<LinkId, Weight> on{};
+  IdVector<LinkId, Weight> off{};
+  SpineObjective objective{};
+  // The backup has the fewest spine links, and only then the least weight.
+  bool avoid_spine = false;
+  // The pairs that count in the figures. Empty for all, with equal weights.
+  std::vector<NodePair> pairs{};
+};
+
+enum class SpineMethod {
+  // Exact with pruning where that is affordable, and annealing elsewhere.
+  kAutomatic,
+  kAllTrees,
+  kIntegerProgram,
+  kBetweenness,
+  kDegreeBetweenness,
+  kTreeOrder,
+};
+
+struct SpineOptions {
+  SpineMethod method = SpineMethod::kAutomatic;
+  uint64_t seed = 0;
+  // Search for so long. If zero, annealing does a fixed amount of work, which
+  // makes its answer repeat, and the other methods run to their end.
+  double seconds = 0;
+  // The centrality counts paths up to k hops above the least, for k from 0
+  // to 2. If absent, each k is tried.
+  std::optional<int> k{};
+  // For how many trees a link stays on the avoid list.
+  int avoid_iterations = 5;
+};
+
+// Unavailabilities.
+struct SpineFigures {
+  double mean_working = 0;
+  double mean_pair = 0;
+  double worst_working = 0;
+  double worst_pair = 0;
+  double mean_hops = 0;
+
+  double Of(SpineObjective objective) const {
+    if (objective.worst)
+      return objective.with_backup ? worst_pair : worst_working;
+    return objective.with_backup ? mean_pair : mean_working;
+  }
+};
+
+struct Spine {
+  // Ascending. Empty if no admissible tree was found.
+  std::vector<LinkId> links;
+  SpineFigures figures;
+  int diameter = 0;
+  // No admissible tree is lower in the objective.
+  double bound = 0;
+  // Every tree was tried or ruled out: this is the best, or there is none.
+  bool proven = false;
+  // The integer program reached its own optimum, the least sum of the working
+  // paths' weights, which is the working objective only to first order.
+  bool program_solved = false;
+};
+
+// Ties in the objective go to the tree that is better in the other means.
+Spine DesignSpine(const SpineProblem& problem, const SpineOptions& options,
+                  const Control& control);
+
+struct SpinePair {
+  NodePair ends;
+  Path working;
+  Path backup;
+  double working_unavailability = 0;
+  double pair_unavailability = 0;
+};
+
+// For each pair that counts, on an admissible tree. Empty if interrupted.
+std::vector<SpinePair> SpinePaths(const SpineProblem& problem,
+                                  const std::vector<LinkId>& links,
+                                  const Control& control);
+
+}  // namespace nines

@@ -1,0 +1,136 @@
+#include "service/cli/job_runner.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "service/cli/interrupt.h"
+#include "service/cli/print.h"
+#include "service/cli/print_design.h"
+
+namespace nines {
+namespace {
+
+double ShareDone(const v1::JobEvent& event) {
+  return event.work_total() > 0
+             ? std::min(1.0, event.work_done() / event.work_total())
+             : 0;
+}
+
+void DrawBar(const v1::JobEvent& event) {
+  constexpr int kWidth = 20;
+  const auto filled = static_cast<int>(kWidth * ShareDone(event));
+  const std::string line = absl::StrCat("[", std::string(filled, '#'),
+                                        std::string(kWidth - filled, '.'), "] ",
+                                        Printable(ProgressLine(event)));
+  // A line that wraps could not be drawn over.
+  winsize size = {};
+  ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
+  std::cerr << "\r" + line.substr(0, size.ws_col > 0 ? size.ws_col - 1 : 79) +
+                   "\x1b[K";
+}
+
+}  // namespace
+
+std::string StateWord(v1::JobState state) {
+  return absl::AsciiStrToLower(v1::JobState_Name(state))
+      .erase(0, sizeof "JOB_STATE");
+}
+
+std::string ProgressLine(const v1::JobEvent& event) {
+  std::string line =
+      event.phase().empty() ? StateWord(event.state()) : event.phase();
+  if (event.work_total() > 0)
+    absl::StrAppendFormat(&line, " %.0f%%", 100 * ShareDone(event));
+  if (event.has_best()) line += ", best " + Scientific(event.best());
+  if (event.has_bound()) line += ", bound " + Scientific(event.bound());
+  return line;
+}
+
+absl::StatusOr<v1::Job> Follow(const JobHandle& job,
+                               const std::stop_token& stop) {
+  const bool terminal = isatty(STDERR_FILENO) != 0;
+  absl::StatusOr<v1::Job> ended = job.Wait(
+      [&](const v1::JobEvent& event) {
+        if (terminal) DrawBar(event);
+      },
+      {.stop = stop});
+  if (terminal) std::cerr << "\r\x1b[K";
+  return ended;
+}
+
+absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job) {
+  if (job.has_error()) return FromError(job.error());
+  const v1::JobResult& result = job.result();
+  if (result.answer_case() == v1::JobResult::ANSWER_NOT_SET) {
+    session.Warn("the job was cancelled before it had an answer");
+    return Exit::kNotMet;
+  }
+  if (job.state() == v1::JOB_STATE_CANCELLED)
+    session.Warn("cancelled: this is the best answer so far");
+  const auto show = [&](const auto& answer, const auto& print, bool met) {
+    session.WarnOfAll(answer.warnings());
+    if (!session.PrintedJson(answer)) print(answer);
+    return met ? Exit::kDone : Exit::kNotMet;
+  };
+  switch (result.answer_case()) {
+    case v1::JobResult::kRoute:
+      return show(
+          result.route(),
+          [](const v1::Route& route) { PrintRoute(route, true); },
+          result.route().outcome() == v1::OUTCOME_MET);
+    case v1::JobResult::kPlan:
+      return show(result.plan(), PrintPlan,
+                  result.plan().met_count() == result.plan().demand_count());
+    case v1::JobResult::kSpine:
+      return show(result.spine(), PrintSpine,
+                  result.spine().outcome() == v1::OUTCOME_MET);
+    default:
+      return show(result.upgrade(), PrintUpgrades, true);
+  }
+}
+
+void JobRunner::AddOptions(Command& command) {
+  command.Group("Job");
+  command.Text("--id", "ID",
+               "The job's id; repeating a command with it joins the same job",
+               id_);
+  command.Flag("--detach",
+               "With --server: print the job's id and leave it running",
+               detach_);
+  session_.AddCommonOptions(command);
+}
+
+absl::StatusOr<Exit> JobRunner::Run(
+    v1::JobSpec spec,
+    const std::function<absl::Status(const v1::JobResult&)>& keep) {
+  if (detach_ && !session_.remote())
+    return BadRequest("--detach needs --server");
+  NINES_RETURN_IF_ERROR(session_.Open(*spec.mutable_topology()));
+  const Interrupt interrupt;
+  NINES_ASSIGN_OR_RETURN(
+      const JobHandle handle,
+      session_.client().Start(spec, id_, session_.options()));
+  if (detach_) {
+    NINES_ASSIGN_OR_RETURN(const v1::Job job, handle.Get(session_.options()));
+    if (!session_.PrintedJson(job)) std::cout << Printable(job.id()) << "\n";
+    return Exit::kDone;
+  }
+  if (session_.remote()) std::cerr << "job " + Printable(handle.id()) + "\n";
+  absl::StatusOr<v1::Job> job = Follow(handle, interrupt.token());
+  if (interrupt.token().stop_requested())
+    job = handle.Cancel(session_.options());
+  NINES_RETURN_IF_ERROR(job.status());
+  // A file that cannot be written must not cost the answer.
+  const absl::Status kept =
+      keep && !job->has_error() ? keep(job->result()) : absl::OkStatus();
+  NINES_ASSIGN_OR_RETURN(const Exit exit, PrintResult(session_, *job));
+  NINES_RETURN_IF_ERROR(kept);
+  return exit;
+}
+
+}  // namespace nines

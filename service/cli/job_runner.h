@@ -1,0 +1,45 @@
+// Runs a command as a job: starts it, shows its progress, and prints its
+// result.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "service/cli/session.h"
+
+namespace nines {
+
+class JobRunner {
+ public:
+  // --id and --detach, and the session's options.
+  void AddOptions(Command& command);
+
+  Session& session() { return session_; }
+  // Whether the options ask for a job, where a command could do without.
+  bool wanted() const { return detach_ || !id_.empty(); }
+
+  // Opens the session's network for the spec. Ctrl-C cancels the job, and the
+  // best result so far is printed. `keep` sees the result first.
+  absl::StatusOr<Exit> Run(
+      v1::JobSpec spec,
+      const std::function<absl::Status(const v1::JobResult&)>& keep = {});
+
+ private:
+  Session session_;
+  std::string id_;
+  bool detach_ = false;
+};
+
+// Waits for a job, with a progress bar if standard error is a terminal.
+absl::StatusOr<v1::Job> Follow(const JobHandle& job,
+                               const std::stop_token& stop);
+
+// The result of a job that has ended.
+absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job);
+
+// "done", "running" and so on.
+std::string StateWord(v1::JobState state);
+// "annealing 40%, best 1.2e-04".
+std::string ProgressLine(const v1::JobEvent& event);
+
+}  // namespace nines

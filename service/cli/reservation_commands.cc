@@ -1,0 +1,180 @@
+// nines reserve, confirm, reroute, release and reservations.
+#include <iostream>
+
+#include "service/cli/commands.h"
+#include "service/cli/print.h"
+#include "service/cli/route_options.h"
+#include "service/formats/message_json.h"
+
+namespace nines {
+namespace {
+
+struct ReservationArguments {
+  Session session;
+  std::string topology;
+  v1::Booking booking;
+  std::string batch;
+};
+
+// The route's fields, as `nines route` prints them, and beside them the rest.
+Exit Show(Session& session, v1::Reservation reservation) {
+  const v1::Route route = std::move(*reservation.mutable_route());
+  reservation.clear_route();
+  session.WarnOfAll(route.warnings());
+  const bool booked = reservation.state() != v1::RESERVATION_STATE_UNSPECIFIED;
+  if (session.json()) {
+    std::string json = ToJson(route);
+    json.pop_back();
+    std::cout << json << ",\"reservation\":" << ToJson(reservation) << "}\n";
+  } else {
+    PrintRoute(route, true);
+    std::cout << "\nReservation " << Printable(reservation.id()) << ": "
+              << (booked ? Standing(reservation) : "not booked") << "\n";
+  }
+  return booked ? Exit::kDone : Exit::kNotMet;
+}
+
+absl::StatusOr<Exit> ReserveBatch(ReservationArguments& arguments) {
+  Session& session = arguments.session;
+  NINES_ASSIGN_OR_RETURN(const auto rows,
+                         ReadRequestFile(session, arguments.batch,
+                                         arguments.booking.route(), true));
+  v1::ReserveBatchRequest request;
+  request.set_topology(arguments.topology);
+  for (const RequestRow& row : rows) {
+    v1::Booking& booking = *request.add_bookings();
+    booking.set_id(row.id);
+    booking.set_hold_seconds(arguments.booking.hold_seconds());
+    *booking.mutable_route() = row.spec;
+  }
+  NINES_ASSIGN_OR_RETURN(const auto response, session.client().ReserveBatch(
+                                                  request, session.options()));
+  session.WarnOfAll(response.reservations(0).route().warnings());
+  if (session.PrintedJson(response))
+    return response.booked() ? Exit::kDone : Exit::kNotMet;
+  if (!response.booked()) {
+    std::cout << "Nothing is booked, since one request is not met.\n";
+    return Show(session, response.reservations(0));
+  }
+  PrintReservations(response.reservations());
+  return Exit::kDone;
+}
+
+absl::StatusOr<Exit> Reserve(ReservationArguments& arguments) {
+  Session& session = arguments.session;
+  const v1::Booking& booking = arguments.booking;
+  if (arguments.batch.empty()
+          ? booking.route().destination().empty() || booking.id().empty()
+          : !booking.route().source().empty() || !booking.id().empty()) {
+    return BadRequest(
+        "give either the two nodes S and T with --id, or --batch FILE");
+  }
+  NINES_RETURN_IF_ERROR(session.ConnectToServer());
+  if (!arguments.batch.empty()) return ReserveBatch(arguments);
+  v1::ReserveRequest request;
+  request.set_topology(arguments.topology);
+  *request.mutable_booking() = booking;
+  NINES_ASSIGN_OR_RETURN(const auto reservation,
+                         session.client().Reserve(request, session.options()));
+  return Show(session, reservation);
+}
+
+// Makes a call that takes a topology and an id.
+template <class Request, class Response>
+absl::StatusOr<Response> CallOn(ReservationArguments& arguments,
+                                absl::StatusOr<Response> (Client::*call)(
+                                    const Request&, const CallOptions&) const) {
+  NINES_RETURN_IF_ERROR(arguments.session.ConnectToServer());
+  Request request;
+  request.set_topology(arguments.topology);
+  request.set_id(arguments.booking.id());
+  return (arguments.session.client().*call)(request,
+                                            arguments.session.options());
+}
+
+absl::StatusOr<Exit> Confirm(ReservationArguments& arguments) {
+  NINES_ASSIGN_OR_RETURN(const auto reservation,
+                         CallOn(arguments, &Client::ConfirmReservation));
+  return Show(arguments.session, reservation);
+}
+
+absl::StatusOr<Exit> Reroute(ReservationArguments& arguments) {
+  NINES_ASSIGN_OR_RETURN(const auto response,
+                         CallOn(arguments, &Client::RerouteReservation));
+  if (response.rerouted())
+    return Show(arguments.session, response.reservation());
+  v1::Reservation unchanged = response.reservation();
+  *unchanged.mutable_route() = response.route();
+  arguments.session.Warn(
+      "no route meets the request, so the reservation keeps its old one");
+  Show(arguments.session, unchanged);
+  return Exit::kNotMet;
+}
+
+absl::StatusOr<Exit> Release(ReservationArguments& arguments) {
+  NINES_ASSIGN_OR_RETURN(const auto response,
+                         CallOn(arguments, &Client::ReleaseReservation));
+  if (!arguments.session.PrintedJson(response)) {
+    std::cout << Printable(arguments.booking.id())
+              << (response.released() ? " is released\n" : " was not booked\n");
+  }
+  return Exit::kDone;
+}
+
+absl::StatusOr<Exit> List(ReservationArguments& arguments) {
+  Session& session = arguments.session;
+  if (!arguments.booking.id().empty()) {
+    NINES_ASSIGN_OR_RETURN(const auto reservation,
+                           CallOn(arguments, &Client::GetReservation));
+    return Show(session, reservation);
+  }
+  NINES_RETURN_IF_ERROR(session.ConnectToServer());
+  v1::ListReservationsRequest request;
+  request.set_topology(arguments.topology);
+  NINES_ASSIGN_OR_RETURN(const auto all,
+                         session.AllPages(&Client::ListReservations, request));
+  if (!session.PrintedJson(all)) PrintReservations(all.reservations());
+  return Exit::kDone;
+}
+
+}  // namespace
+
+void AddReservationCommands(Command& program) {
+  auto& arguments = program.Arguments<ReservationArguments>();
+  v1::Booking& booking = arguments.booking;
+  Command reserve =
+      program.Subcommand("reserve", "Compute a route and book its bandwidth");
+  reserve.Required("NET", "A stored topology's name", arguments.topology);
+  reserve.Text("S", "", "The source",
+               *booking.mutable_route()->mutable_source());
+  reserve.Text("T", "", "The destination",
+               *booking.mutable_route()->mutable_destination());
+  reserve.Text("--id", "ID",
+               "Yours for the reservation; repeating the command is safe",
+               *booking.mutable_id());
+  reserve.Text("--batch", "FILE",
+               "Instead, a table of requests with ids: all are booked, or none",
+               arguments.batch);
+  reserve.Number("--hold", "SECONDS", "Book only for so long, unless confirmed",
+                 [&](double seconds) { booking.set_hold_seconds(seconds); });
+  AddRouteOptions(reserve, *booking.mutable_route());
+  arguments.session.AddCommonOptions(reserve);
+  reserve.Run([&] { return Reserve(arguments); });
+
+  const auto add = [&](const std::string& name, const std::string& help,
+                       absl::StatusOr<Exit> (*action)(ReservationArguments&)) {
+    Command command = program.Subcommand(name, help);
+    command.Required("NET", "A stored topology's name", arguments.topology);
+    command.Text(
+        "ID", "", "The reservation's id", *booking.mutable_id(),
+        action == List ? Command::Times::kAtMostOnce : Command::Times::kOnce);
+    arguments.session.AddServerOptions(command);
+    command.Run([&arguments, action] { return action(arguments); });
+  };
+  add("confirm", "Make a hold last", Confirm);
+  add("reroute", "Move a reservation to the best route there is now", Reroute);
+  add("release", "Free a reservation", Release);
+  add("reservations", "List a topology's reservations, or show one", List);
+}
+
+}  // namespace nines

@@ -1,0 +1,67 @@
+#include "service/formats/columns.h"
+
+namespace nines {
+
+Column SourceColumn() {
+  return {"source",
+          "from aend enda src origin fromnode sourcenode nodea node1 sitea "
+          "asite fromsite site",
+          Quantity::kText, true};
+}
+
+Column TargetColumn(const std::string& name) {
+  return {name,
+          "target destination to zend endz bend endb dst dest tonode "
+          "targetnode destinationnode "
+          "nodeb nodez node2 siteb sitez bsite zsite tosite concentrator",
+          Quantity::kText, true};
+}
+
+Column AvailabilityColumn() {
+  return {"availability", "avail requiredavailability targetavailability",
+          Quantity::kProbability};
+}
+
+Column LinkIdColumn(bool required) {
+  return {"id", "linkid link linkname cableid cable lineid edgeid name",
+          Quantity::kText, required};
+}
+
+TableSchema WithFigures(TableSchema schema) {
+  schema.columns.insert(schema.columns.end(),
+                        {{"unavailability", "unavail", Quantity::kProbability},
+                         AvailabilityColumn(),
+                         {"mtbf_hours", "mtbf mttf", Quantity::kHours},
+                         {"mttr_hours", "mttr repairtime", Quantity::kHours},
+                         {"down", "outofservice"}});
+  return schema;
+}
+
+TableSchema LinkSchema() {
+  return WithFigures(
+      {"links",
+       {SourceColumn(),
+        TargetColumn("target"),
+        LinkIdColumn(false),
+        {"length_km", "length distance km", Quantity::kKilometres},
+        {"delay_ms", "delay latency", Quantity::kMilliseconds},
+        {"cost", "", Quantity::kNumber},
+        {"capacity", "bandwidth", Quantity::kNumber},
+        {"standby_systems", "standby", Quantity::kNumber},
+        {"srlgs", "srlg srlgid srlgids riskgroups riskgroup ducts duct"},
+        {"two_way", "bidirectional"}}});
+}
+
+absl::Status ReadNumbers(const Table& table,
+                         std::initializer_list<const char*> names,
+                         google::protobuf::Message& element) {
+  for (const char* name : names) {
+    NINES_RETURN_IF_ERROR(table.Number(name, [&](double value) {
+      element.GetReflection()->SetDouble(
+          &element, element.GetDescriptor()->FindFieldByName(name), value);
+    }));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace nines

@@ -1,0 +1,52 @@
+#include "service/jobs/task.h"
+
+#include "service/model/route_answer.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+absl::StatusOr<Task> PrepareRoute(const Snapshot& snapshot,
+                                  const v1::RouteSpec& spec,
+                                  const Booked& booked) {
+  NINES_ASSIGN_OR_RETURN(const RouteRequest request,
+                         ParseRouteSpec(snapshot, spec, booked));
+  return [&snapshot, request](Control control) {
+    const Clock::time_point start = Clock::now();
+    control.max_work = UINT64_MAX;
+    v1::JobResult result;
+    *result.mutable_route() = AnswerRoute(snapshot, request, control);
+    result.mutable_route()->set_compute_seconds(SecondsSince(start));
+    return result;
+  };
+}
+
+}  // namespace
+
+std::vector<const v1::RouteSpec*> RouteSpecsOf(const v1::JobSpec& spec) {
+  const v1::PlanSpec& plan =
+      spec.has_upgrade() ? spec.upgrade().plan() : spec.plan();
+  std::vector<const v1::RouteSpec*> specs = {&spec.route(), &plan.route()};
+  specs.insert(specs.end(), plan.demands().pointer_begin(),
+               plan.demands().pointer_end());
+  return specs;
+}
+
+absl::StatusOr<Task> PrepareTask(const Snapshot& snapshot,
+                                 const v1::JobSpec& spec,
+                                 const Booked& booked) {
+  switch (spec.task_case()) {
+    case v1::JobSpec::kRoute:
+      return PrepareRoute(snapshot, spec.route(), booked);
+    case v1::JobSpec::kPlan:
+      return PreparePlan(snapshot, spec.plan(), booked);
+    case v1::JobSpec::kSpine:
+      return PrepareSpine(snapshot, spec.spine());
+    case v1::JobSpec::kUpgrade:
+      return PrepareUpgrade(snapshot, spec.upgrade(), booked);
+    default:
+      return BadRequest("the job has no task that this server knows");
+  }
+}
+
+}  // namespace nines

@@ -1,0 +1,33 @@
+// What the queue runs. A new kind of job is a field of JobSpec and of
+// JobResult, and one function here.
+#pragma once
+
+#include <functional>
+
+#include "core/model/control.h"
+#include "nines/v1/jobs.pb.h"
+#include "service/model/bandwidth.h"
+
+namespace nines {
+
+// When its control interrupts, a task soon returns the best result so far.
+using Task = std::function<absl::StatusOr<v1::JobResult>(const Control&)>;
+
+// The route requests in a spec, which say what must be known of the
+// reservations.
+std::vector<const v1::RouteSpec*> RouteSpecsOf(const v1::JobSpec& spec);
+
+// Checks the spec in full. The task refers to the snapshot and the spec.
+absl::StatusOr<Task> PrepareTask(const Snapshot& snapshot,
+                                 const v1::JobSpec& spec, const Booked& booked);
+
+absl::StatusOr<Task> PreparePlan(const Snapshot& snapshot,
+                                 const v1::PlanSpec& spec,
+                                 const Booked& booked);
+absl::StatusOr<Task> PrepareSpine(const Snapshot& snapshot,
+                                  const v1::SpineSpec& spec);
+absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
+                                    const v1::UpgradeSpec& spec,
+                                    const Booked& booked);
+
+}  // namespace nines

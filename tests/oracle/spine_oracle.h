@@ -1,0 +1,18 @@
+// Spines by brute force: every subset of the links, and every simple path.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/design/spine.h"
+
+namespace nines::oracle {
+
+// For at most 20 links.
+std::vector<std::vector<LinkId>> AllSpanningTrees(const Network& network);
+
+// Nullopt if some pair has no backup.
+std::optional<SpineFigures> FiguresOf(const SpineProblem& problem,
+                                      const std::vector<LinkId>& tree);
+
+}  // namespace nines::oracle
