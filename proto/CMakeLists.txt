@@ -30,4 +30,4 @@ target_compile_options(nines_proto PRIVATE -O1)
 # The generated service, which only the server needs: the SDK calls by name.
 add_library(nines_grpc STATIC EXCLUDE_FROM_ALL ${out}/nines/v1/service.grpc.pb.cc)
 target_link_libraries(nines_grpc PUBLIC nines_proto gRPC::grpc++)
-target_compile_options(nines_grpc PRIVATE -O0)
+target_compile_options(nines_grpc PRIVATE -O1)

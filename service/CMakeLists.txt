@@ -67,6 +67,8 @@ nines_library(nines_jobs
     jobs/task.cc
   USES nines_design nines_reservations)
 
+nines_library(nines_worker_pool SOURCES rpc/worker_pool.cc USES Threads::Threads)
+
 nines_library(nines_rpc
   SOURCES
     rpc/dispatcher.cc
@@ -75,8 +77,8 @@ nines_library(nines_rpc
     rpc/routing_calls.cc
     rpc/server.cc
     rpc/topology_calls.cc
-    rpc/worker_pool.cc
-  USES nines_formats nines_jobs nines_grpc nines::sdk gRPC::grpc++_reflection)
+  USES nines_formats nines_jobs nines_worker_pool
+    nines_grpc nines::sdk gRPC::grpc++_reflection)
 
 nines_library(nines_cli
   SOURCES

@@ -60,4 +60,8 @@ nines_test(service_tests
 target_precompile_headers(service_tests PRIVATE <nines/client.h>)
 add_dependencies(service_tests nines first_route circuit_life)
 
+nines_test(concurrency_tests
+  SOURCES service/concurrency_test.cc
+  USES nines_test_support nines_jobs nines_worker_pool)
+
 add_subdirectory(bench)

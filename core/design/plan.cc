@@ -23,7 +23,8 @@ PlannedRoute SolveDemand(Router& router, const RoutingGraph& graph,
   std::vector<RouteResult> results;
   PlannedRoute planned;
   for (const RouteQuery& query : demand) {
-    Control limits = {control.stop, control.deadline, control.max_work};
+    Control limits = control;
+    limits.progress = nullptr;
     if (max_seconds > 0)
       limits.deadline = std::min(limits.deadline, AfterSeconds(max_seconds));
     results.push_back(router.Route(graph, query, method, limits));

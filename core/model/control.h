@@ -7,6 +7,7 @@
 #include <optional>
 #include <stop_token>
 #include <string_view>
+#include <thread>
 
 namespace nines {
 
@@ -40,8 +41,11 @@ struct Control {
 
   // How many threads a computation may use.
   int threads = 1;
+  // Offer the processor to other threads at every look at the controls.
+  bool yielding = false;
 
   bool Interrupted() const {
+    if (yielding) std::this_thread::yield();
     return stop.stop_requested() ||
            (deadline != Clock::time_point::max() && Clock::now() >= deadline);
   }

@@ -42,7 +42,7 @@ double BranchAndBound::Run(int path_count) {
   priced_ = path_count == 2 && query.fixed.empty() && !cheapest();
   pushed_ = 0;
   log_.Clear();
-  brancher_.SetPriorities({});
+  brancher_.SetPriorities({}, 1);
   queue_.clear();
   links_.clear();
   choices_.clear();
@@ -139,11 +139,14 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
     return Step::kClosed;
   }
 
-  // One search serves every new path.
+  // One search serves every new path, and every number of paths.
   restrictions_.Load(log_, root.decisions, count_);
-  context_.ClearSurcharges();
-  Path& first = paths_[count_ - 1];
-  const FoundPath found = finder_.Find(restrictions_.terms(fixed), first);
+  if (lightest_.status == FoundPath::kStopped) {
+    context_.ClearSurcharges();
+    lightest_ = finder_.Find(restrictions_.terms(fixed), lightest_path_);
+  }
+  const FoundPath found = lightest_;
+  const Path& first = paths_[count_ - 1] = lightest_path_;
   if (found.status == FoundPath::kNoPath) return Step::kClosed;
   if (found.status == FoundPath::kStopped) {
     if (!context_.meter().interrupted()) {
@@ -151,9 +154,9 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
     }
     return Step::kStopped;
   }
-  if (count_ == 1 && !cheapest() && incumbent_.Offer({&first, 1}) &&
-      found.weight >= Cutoff()) {
-    return Step::kClosed;
+  if (count_ == 1 && !cheapest()) {
+    incumbent_.Offer({&first, 1});
+    if (found.weight >= Cutoff()) return Step::kClosed;
   }
   root.decisions = RootDecisions(root.decisions);
   if (!restrictions_.Load(log_, root.decisions, count_)) return Step::kClosed;
@@ -175,9 +178,11 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
     paths_[fixed] = first;
     incumbent_.Offer({paths_.data(), static_cast<size_t>(fixed) + 1});
   }
+  if (bound >= Cutoff()) return Step::kClosed;
   if (!builder_.OfferFlow(count_, odds, restrictions_.charged())) {
     return context_.meter().interrupted() ? Step::kStopped : Step::kClosed;
   }
+  if (bound >= Cutoff()) return Step::kClosed;
   // The flow knows nothing of SRLGs, limits or fixed paths. Pricing soon mends
   // a pair, once there is one.
   if (!priced_ || std::ssize(incumbent_.paths()) < count_) {
@@ -185,7 +190,7 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
         !incumbent_.empty() && std::ssize(incumbent_.paths()) <= count_;
     builder_.OfferImproved(grow ? incumbent_.paths() : query.fixed, count_);
   }
-  brancher_.SetPriorities(builder_.flow_prices());
+  brancher_.SetPriorities(builder_.flow_prices(), 1 / odds);
   if (priced_) {
     pair_.prices.assign(builder_.flow_prices().begin(),
                         builder_.flow_prices().end());

@@ -29,6 +29,9 @@ class BranchAndBound {
   BranchAndBound(PathContext& context, Incumbent& incumbent)
       : context_(context), incumbent_(incumbent) {}
 
+  // For each request, after its context has started.
+  void Start() { lightest_.status = FoundPath::kStopped; }
+
   // Improves the incumbent with routes of `path_count` paths, the fixed ones
   // included. Returns a lower bound on what its goal minimises: the weight, or
   // the cost of a route on target. Infinite when there is no such route.
@@ -87,6 +90,8 @@ class BranchAndBound {
   RouteEvaluator evaluator_;
   RiskGroups groups_;
 
+  FoundPath lightest_;
+  Path lightest_path_;
   int count_ = 0;
   bool priced_ = false;
   uint32_t pushed_ = 0;

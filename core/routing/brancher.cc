@@ -38,7 +38,9 @@ void Brancher::OnRisk(RiskId risk, PathSet paths) {
   branches_.push_back({decisions, displaced()});
 }
 
-void Brancher::SetPriorities(std::span<const RiskPrice> prices) {
+void Brancher::SetPriorities(std::span<const RiskPrice> prices,
+                             double sharing_factor) {
+  sharing_factor_ = sharing_factor;
   priority_.Reset(context_.network().risk_count());
   for (const auto& [risk, amount] : prices) priority_.Write(risk) = amount;
 }
@@ -55,8 +57,9 @@ bool Brancher::OnWorstConflict(const SparseMap<RiskId, PathSet>& users,
     if (all == charged || !filter(risk)) continue;
     if (!SeveralPaths(all) && context_.graph().Tracked(risk)) continue;
     double score = network.weight(risk);
+    if (network.kind(risk) == RiskKind::kSrlg) score *= sharing_factor_;
     if (score > 0) score += priority_[risk];
-    if (context_.rules().Overused(risk, all)) score += 2 * kDownWeight;
+    if (context_.rules().Overused(risk, all)) score = (score + 1) * 1e20;
     if (score > worst_score) {
       worst_score = score;
       worst = risk;

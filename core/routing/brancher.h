@@ -25,8 +25,9 @@ class Brancher {
   // several paths that no decision tells apart.
   void Start(uint32_t decisions, bool symmetric);
   // Conflicts over the dearest of these risks are taken first. A flow's prices
-  // mark its narrowest cuts, where sharing cannot be avoided.
-  void SetPriorities(std::span<const RiskPrice> prices);
+  // mark its narrowest cuts, where sharing cannot be avoided. It prices no
+  // SRLG, so those count as if it shared them, at so many times their weight.
+  void SetPriorities(std::span<const RiskPrice> prices, double sharing_factor);
   std::span<const Branch> branches() const { return branches_; }
 
   // Each of these covers all the subproblem's routes with its branches, or
@@ -61,6 +62,7 @@ class Brancher {
   bool symmetric_ = false;
   std::vector<Branch> branches_;
   SparseMap<RiskId, double> priority_;
+  double sharing_factor_ = 1;
 };
 
 }  // namespace nines

@@ -12,6 +12,7 @@ class ExactSearch::Workspace {
                     const Control& control) {
     context_.Start(graph, query, control);
     incumbent_.Start();
+    search_.Start();
     Meter& meter = context_.meter();
     const Meter::Allowance budget(
         meter, control.max_work > 0 ? control.max_work : kDefaultWork);

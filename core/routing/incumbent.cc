@@ -14,6 +14,7 @@ void Incumbent::Start() {
 Weight Incumbent::cutoff() const {
   const Weight past_target = target_ * (1 + kRounding / 4) + 1e-300;
   if (goal_ == Goal::kCheapestOnTarget) return past_target;
+  if (rules_.query().decide_only) return on_target() ? 0 : past_target;
   const Weight better = weight_ * (1 - kSearchTolerance);
   if (on_target() || target_ == kInfinity) return better;
   // Calling a request infeasible allows no tolerance.

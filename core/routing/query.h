@@ -62,6 +62,9 @@ struct RouteQuery {
   std::vector<Path> fixed{};
   // A cost is summed over the new paths.
   Objective objective = Objective::kMostAvailable;
+  // Stop as soon as the target is decided: the route then has the fewest paths,
+  // but need not be the best of them. Needs a target, and no cost objective.
+  bool decide_only = false;
 };
 
 enum class Outcome {

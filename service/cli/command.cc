@@ -152,6 +152,11 @@ void Command::Flag(const std::string& name, const std::string& help,
   app_->add_flag(name, target, help)->group(group_);
 }
 
+void Command::Flag(const std::string& name, const std::string& help,
+                   const std::function<void()>& set) {
+  app_->add_flag_callback(name, set, help)->group(group_);
+}
+
 void Command::Run(Action action) {
   // A subcommand's callback runs before its parent's.
   app_->callback([shared = shared_, action = std::move(action)] {

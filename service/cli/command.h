@@ -67,6 +67,8 @@ class Command {
               const std::string& help, const std::function<void(int)>& set,
               Times times = Times::kAtMostOnce);
   void Flag(const std::string& name, const std::string& help, bool& target);
+  void Flag(const std::string& name, const std::string& help,
+            const std::function<void()>& set);
   void Run(Action action);
 
   // Parses the command line against what `declare` adds, and runs the action.

@@ -13,8 +13,6 @@ struct DesignArguments {
   std::string demands;
   std::string table;
   std::string csv;
-  bool topology_demands = false;
-  bool with_paths = false;
 };
 
 template <class Spec>
@@ -37,11 +35,10 @@ void AddPlanOptions(Command& command, DesignArguments& arguments,
                arguments.demands);
   command.Flag("--topology-demands",
                "Instead, the demands in the network's file",
-               arguments.topology_demands);
+               [&] { plan.set_topology_demands(true); });
 }
 
 absl::Status CompletePlan(DesignArguments& arguments, v1::PlanSpec& plan) {
-  plan.set_topology_demands(arguments.topology_demands);
   if (arguments.demands.empty()) {
     if (plan.topology_demands() || !plan.concentrators().empty())
       return absl::OkStatus();
@@ -97,9 +94,9 @@ void AddSpine(Command command) {
                "A table of the pairs that count, with volumes",
                arguments.demands);
   command.Flag("--topology-demands", "Take those from the network's file",
-               arguments.topology_demands);
+               [&] { spine.set_topology_demands(true); });
   command.Flag("--paths", "Show each pair's working path and backup",
-               arguments.with_paths);
+               [&] { spine.set_with_paths(true); });
   command.Group("Search");
   command.Choice("--method",
                  {"auto", "all-trees", "integer-program", "betweenness",
@@ -122,8 +119,6 @@ void AddSpine(Command command) {
   command.Run([&]() -> absl::StatusOr<Exit> {
     if (!spine.has_on_availability() && arguments.table.empty())
       return BadRequest("give --on or --links");
-    spine.set_topology_demands(arguments.topology_demands);
-    spine.set_with_paths(arguments.with_paths);
     NINES_RETURN_IF_ERROR(
         ReadTable(session, arguments.table, spine, ReadSpineLinks));
     NINES_RETURN_IF_ERROR(

@@ -75,6 +75,9 @@ void AddTargetOptions(Command& command, v1::RouteSpec& spec) {
                 [&](uint64_t steps) { search.set_max_work(steps); });
   command.Number("--seconds", "S", "The most time for one route",
                  [&](double seconds) { search.set_max_seconds(seconds); });
+  command.Flag("--decide-only",
+               "Stop once δ is decided, without seeking the best route",
+               [&] { search.set_decide_only(true); });
   command.Large("--seed", "For mma",
                 [&](uint64_t seed) { search.set_seed(seed); });
   command.Integer("--iterations", "I", "For mma (default log2 of the nodes)",

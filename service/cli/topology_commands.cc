@@ -173,13 +173,10 @@ void AddTopologyCommands(Command& program) {
   put.Integer("--expect-revision", "N",
               "Fail unless it is at this revision; 0 for new",
               [&](int revision) { putting.set_expected_revision(revision); });
-  auto& force = put.Arguments<bool>();
-  put.Flag("--force", "Even if it takes away what is booked", force);
+  put.Flag("--force", "Even if it takes away what is booked",
+           [&] { putting.set_force(true); });
   session.AddCommonOptions(put);
-  put.Run([&] {
-    putting.set_force(force);
-    return Put(session, putting, path);
-  });
+  put.Run([&] { return Put(session, putting, path); });
 
   Command patch = program.Subcommand(
       "patch", "Change a stored topology, or mark elements down or up");
@@ -196,12 +193,10 @@ void AddTopologyCommands(Command& program) {
       "--expect-revision", "N",
       "Fail unless it is at this revision (default its newest)",
       [&](int revision) { patching.set_expected_revision(revision); });
-  patch.Flag("--force", "Even if it takes away what is booked", force);
+  patch.Flag("--force", "Even if it takes away what is booked",
+             [&] { patching.set_force(true); });
   session.AddServerOptions(patch);
-  patch.Run([&] {
-    patching.set_force(force);
-    return Patch(session, patching, path);
-  });
+  patch.Run([&] { return Patch(session, patching, path); });
 
   Command watch = program.Subcommand(
       "watch", "Print a stored topology's revisions as they come");
@@ -230,12 +225,10 @@ void AddTopologyCommands(Command& program) {
   erase.Integer(
       "--expect-revision", "N", "Fail unless it is at this revision",
       [&](int revision) { deleting.set_expected_revision(revision); });
-  erase.Flag("--force", "Even if it has reservations, which go with it", force);
+  erase.Flag("--force", "Even if it has reservations, which go with it",
+             [&] { deleting.set_force(true); });
   session.AddServerOptions(erase);
-  erase.Run([&] {
-    deleting.set_force(force);
-    return Delete(session, deleting);
-  });
+  erase.Run([&] { return Delete(session, deleting); });
 }
 
 }  // namespace nines

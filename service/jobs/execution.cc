@@ -28,7 +28,9 @@ absl::StatusOr<v1::JobResult> RunTask(const Task& task,
 
 Execution::Execution(Task task, std::stop_token stop, bool yielding)
     : thread_([this, task = std::move(task), stop = std::move(stop), yielding] {
-        // The kernel puts an idle-class thread aside the moment another wakes.
+        // The kernel puts an idle-class thread aside when another wakes, but
+        // now and then gives it a whole tick of the clock, which yielding cuts
+        // short.
         const sched_param priority = {};
         if (yielding)
           pthread_setschedparam(pthread_self(), SCHED_IDLE, &priority);
@@ -37,9 +39,10 @@ Execution::Execution(Task task, std::stop_token stop, bool yielding)
           phase_ = progress.phase;
           progress_ = progress;
         };
-        auto result = RunTask(
-            task,
-            {.stop = stop, .progress = note, .threads = AvailableCores()});
+        auto result = RunTask(task, {.stop = stop,
+                                     .progress = note,
+                                     .threads = AvailableCores(),
+                                     .yielding = yielding});
         const std::lock_guard lock(mutex_);
         result_ = std::move(result);
         ended_.notify_one();

@@ -293,6 +293,7 @@ absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
   for (PlanDemand& demand : parsed.demands) {
     for (RouteQuery& query : demand) {
       query.target.reset();
+      query.decide_only = false;
       // A new link renumbers the risks that an exclusion names.
       if (parsed.common.method.method != Method::kExact ||
           query.objective != Objective::kMostAvailable ||

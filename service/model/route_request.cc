@@ -176,7 +176,14 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
   request.max_work = search.max_work();
   request.max_seconds = search.max_seconds();
 
+  request.query.decide_only = search.decide_only();
+
   const RouteQuery& query = request.query;
+  if (query.decide_only &&
+      (!query.target || query.objective != Objective::kMostAvailable)) {
+    return BadRequest(
+        "decide_only needs an availability, and no cost objective");
+  }
   const bool constrained =
       AsksForBandwidth(spec) || query.min_paths > 1 || query.disjoint.any() ||
       !query.excluded.empty() || !query.via.empty() || query.limits.any() ||

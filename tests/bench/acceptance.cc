@@ -57,6 +57,17 @@ void Measure(const std::string& name, const std::string& level,
     cells.push_back(absl::StrFormat("%.1f", 100.0 * accepted / kRequests));
     medians.push_back(Median(times));
   }
+  std::vector<double> deciding;
+  for (int i = 0; i < 3 * kRequests; ++i) {
+    RouteQuery& query = queries[i % kRequests];
+    query.decide_only = true;
+    Outcome outcome{};
+    deciding.push_back(Time(
+        [&] { outcome = router.Route(snapshot->graph(), query).outcome; }));
+    Require(outcome == exact[i % kRequests],
+            "deciding alone gave another outcome");
+  }
+  cells.push_back(Ratio(Median(deciding) / medians[1]));
   cells.push_back(Ratio(medians[0] / medians[1]));
   Row(cells);
 }
@@ -64,9 +75,10 @@ void Measure(const std::string& name, const std::string& level,
 }  // namespace
 
 void Acceptance() {
-  Heading("Per cent of 1,000 requests accepted",
+  Heading("Per cent of 1,000 requests accepted, and ratios of median times",
           {"Set", "δ", "exact", "mma", "mra", "tra", "best-first", "bhandari",
-           "most-available", "fewest-hops", "Median time, exact ÷ mma"});
+           "most-available", "fewest-hops", "Deciding δ ÷ mma",
+           "Best route ÷ mma"});
   for (const char* name :
        {"usnet-three", "geant-three", "usnet-srlg", "geant-srlg"}) {
     Measure(name, "general", kGeneral);

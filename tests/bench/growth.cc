@@ -27,6 +27,7 @@ void Growth() {
     double megabytes = 0;
     for (int run = 0; run < 5; ++run) {
       snapshot.reset();
+      malloc_trim(0);  // So that every size pays for fresh pages.
       const double before = HeapMegabytes();
       loads.push_back(Time([&] { snapshot = Prepare(topology); }));
       megabytes = HeapMegabytes() - before;

@@ -120,6 +120,15 @@ void CheckAgainstOracle(const Shape& shape, const Constraint& constrain = {}) {
     const Control short_budget = {
         .max_work = 1 + random.Pick<uint64_t>(result.work + 1)};
     CheckHonest(network, query, best, search.Solve(graph, query, short_budget));
+    if (query.target && query.objective == Objective::kMostAvailable) {
+      query.decide_only = true;
+      const RouteResult decided =
+          search.Solve(graph, query, {.max_work = UINT64_MAX});
+      CheckHonest(network, query, best, decided);
+      EXPECT_EQ(decided.outcome, result.outcome);
+      EXPECT_TRUE(result.outcome != Outcome::kMet ||
+                  decided.paths.size() == result.paths.size());
+    }
     if (testing::Test::HasFailure()) return;
   }
 }
