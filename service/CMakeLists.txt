@@ -1,7 +1,9 @@
+find_package(Boost REQUIRED)
 find_package(CLI11 CONFIG REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(pugixml CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
 
@@ -27,19 +29,43 @@ nines_library(nines_service_model
 
 nines_library(nines_formats
   SOURCES
+    formats/attributes.cc
     formats/columns.cc
     formats/csv.cc
     formats/design_csv.cc
     formats/draft.cc
+    formats/element_csv.cc
+    formats/export.cc
+    formats/gml.cc
+    formats/gnpy.cc
+    formats/graphml.cc
+    formats/ietf.cc
     formats/import.cc
+    formats/json.cc
     formats/message_json.cc
+    formats/net2plan.cc
+    formats/node_link.cc
     formats/numbers.cc
     formats/requests_csv.cc
     formats/sndlib_native.cc
+    formats/sndlib_xml.cc
     formats/table.cc
     formats/text.cc
     formats/topology_csv.cc
-  USES nines_service_model nlohmann_json::nlohmann_json)
+    formats/xml.cc
+  USES nines_service_model nlohmann_json::nlohmann_json pugixml::pugixml)
+
+# The page and its script go into the program as one raw string.
+file(READ report/map.js script)
+file(READ report/map.html page)
+string(REPLACE "@script@" "${script}" page "${page}")
+file(CONFIGURE OUTPUT map_page.inc CONTENT "R\"page(@page@)page\"\n" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/map.html report/map.js)
+nines_library(nines_report
+  SOURCES report/layout.cc report/map_page.cc
+  USES nines_service_model nlohmann_json::nlohmann_json Boost::headers)
+target_include_directories(nines_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(nines_report PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 
 nines_library(nines_store
   SOURCES
@@ -84,9 +110,11 @@ nines_library(nines_cli
   SOURCES
     cli/command.cc
     cli/design_commands.cc
+    cli/file_commands.cc
     cli/interrupt.cc
     cli/job_commands.cc
     cli/job_runner.cc
+    cli/map_option.cc
     cli/print.cc
     cli/print_design.cc
     cli/reservation_commands.cc
@@ -95,7 +123,7 @@ nines_library(nines_cli
     cli/serve_command.cc
     cli/session.cc
     cli/topology_commands.cc
-  USES nines_rpc nines::sdk CLI11::CLI11 absl::time)
+  USES nines_report nines_rpc nines::sdk CLI11::CLI11 absl::time)
 target_compile_options(nines_cli PRIVATE -O0)
 
 add_executable(nines cli/main.cc)

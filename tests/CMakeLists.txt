@@ -34,7 +34,8 @@ if(NINES_PARTS STREQUAL core)
 endif()
 
 nines_library(nines_test_support
-  SOURCES support/files.cc support/kill_drill.cc support/messages.cc support/process.cc
+  SOURCES support/browser.cc support/files.cc support/kill_drill.cc support/messages.cc
+    support/process.cc
   USES nines_oracle nines_formats nines::sdk)
 target_compile_options(nines_test_support PRIVATE -O0)
 set_source_files_properties(support/files.cc support/process.cc PROPERTIES
@@ -46,10 +47,14 @@ nines_test(service_tests
     sdk/client_test.cc
     service/cli/cli_test.cc
     service/cli/planner_test.cc
+    service/formats/export_test.cc
+    service/formats/foreign_test.cc
     service/formats/import_test.cc
+    service/formats/public_data_test.cc
     service/formats/tables_test.cc
     service/jobs/design_test.cc
     service/jobs/queue_test.cc
+    service/report/map_test.cc
     service/reservations/model_test.cc
     service/reservations/reservations_test.cc
     service/rpc/routing_test.cc
@@ -63,5 +68,13 @@ add_dependencies(service_tests nines first_route circuit_life)
 nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
   USES nines_test_support nines_jobs nines_worker_pool)
+
+# Every build compiles the fuzz targets; only deploy/fuzz can link them.
+nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_formats)
+target_compile_options(nines_fuzz_targets PRIVATE -O0)
+if(NINES_SANITIZE MATCHES fuzzer)
+  add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_targets>)
+  target_link_libraries(nines_fuzz PRIVATE nines_formats -fsanitize=fuzzer)
+endif()
 
 add_subdirectory(bench)

@@ -32,8 +32,8 @@ Links ByCost(const SpineModel& model, const Costs& costs) {
 // The cheapest tree that uses as few avoided links as it can.
 template <class Avoided>
 Tree CheapestTree(const Network& network, Links order, Avoided avoided) {
-  std::ranges::stable_partition(order,
-                                [&](LinkId link) { return !avoided(link); });
+  std::stable_partition(order.begin(), order.end(),
+                        [&](LinkId link) { return !avoided(link); });
   return {network, FirstSpanningLinks(network, order)};
 }
 

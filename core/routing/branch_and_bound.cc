@@ -110,7 +110,8 @@ uint32_t BranchAndBound::RootDecisions(uint32_t decisions) {
   return decisions;
 }
 
-BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
+// Charges the fixed paths, and keeps the new ones' delays near theirs.
+void BranchAndBound::DecideFixedPaths(Subproblem& root) {
   const Network& network = context_.network();
   const RouteQuery& query = context_.query();
   const int fixed = context_.rules().fixed_count();
@@ -134,6 +135,14 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
     decide(
         {Decision::kMaxDelay, new_paths, {}, WithRounding(delay_ms + spread)});
   }
+}
+
+BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
+  const Network& network = context_.network();
+  const RouteQuery& query = context_.query();
+  const int fixed = context_.rules().fixed_count();
+  const PathSet new_paths = FirstPaths(count_) & ~FirstPaths(fixed);
+  DecideFixedPaths(root);
   if (new_paths == 0) {
     incumbent_.Offer(query.fixed);
     return Step::kClosed;

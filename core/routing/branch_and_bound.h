@@ -66,6 +66,7 @@ class BranchAndBound {
 
   bool cheapest() const { return incumbent_.goal() == Goal::kCheapestOnTarget; }
   double Cutoff() const;
+  void DecideFixedPaths(Subproblem& root);
   Step OpenRoot(Subproblem& root);
   uint32_t RootDecisions(uint32_t decisions);
   Step Expand(Subproblem& node);

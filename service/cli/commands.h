@@ -9,6 +9,7 @@ void AddRouteCommands(Command& program);
 void AddDesignCommands(Command& program);
 void AddJobCommands(Command& program);
 void AddReservationCommands(Command& program);
+void AddFileCommands(Command& program);
 void AddTopologyCommands(Command& program);
 void AddServeCommand(Command& program);
 

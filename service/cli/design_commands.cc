@@ -1,14 +1,17 @@
 // nines plan, spine and upgrade.
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
+#include "service/cli/map_option.h"
 #include "service/cli/route_options.h"
 #include "service/formats/design_csv.h"
+#include "service/model/limits.h"
 
 namespace nines {
 namespace {
 
 struct DesignArguments {
   JobRunner runner;
+  MapOption map;
   v1::JobSpec spec;
   std::string demands;
   std::string table;
@@ -57,16 +60,44 @@ void AddPlan(Command command) {
   AddPlanOptions(command, arguments, plan);
   command.Text("--csv", "FILE", "Also write the routes as a table",
                arguments.csv);
+  arguments.map.Add(command);
   AddRouteOptions(command, *plan.mutable_route());
   arguments.runner.AddOptions(command);
   command.Run([&]() -> absl::StatusOr<Exit> {
     NINES_RETURN_IF_ERROR(CompletePlan(arguments, plan));
     return arguments.runner.Run(
-        arguments.spec, [&](const v1::JobResult& result) {
-          return arguments.csv.empty()
-                     ? absl::OkStatus()
-                     : WriteFile(arguments.csv, PlanCsv(result.plan()));
+        arguments.spec, [&](const v1::Job& job) -> absl::Status {
+          if (!arguments.csv.empty())
+            NINES_RETURN_IF_ERROR(
+                WriteFile(arguments.csv, PlanCsv(job.result().plan())));
+          return arguments.map.Write(arguments.runner.session(), job.revision(),
+                                     job.result().plan());
         });
+  });
+}
+
+absl::StatusOr<Exit> RunSpine(DesignArguments& arguments) {
+  Session& session = arguments.runner.session();
+  v1::SpineSpec& spine = *arguments.spec.mutable_spine();
+  const bool print_paths = spine.with_paths();
+  if (arguments.map.wanted() && !print_paths) {
+    // The map's table is made of the pairs, where there are few enough to list.
+    v1::InspectTopologyRequest request;
+    NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+    NINES_ASSIGN_OR_RETURN(
+        const v1::Inspection size,
+        session.client().InspectTopology(request, session.options()));
+    const size_t nodes = size.node_count();
+    const size_t demands =
+        spine.topology_demands() ? size.demand_count() : spine.demands_size();
+    spine.set_with_paths((demands > 0 ? demands : nodes * (nodes - 1) / 2) <=
+                         kMaxListedPairs);
+  }
+  return arguments.runner.Run(arguments.spec, [&](v1::Job& job) {
+    absl::Status drawn =
+        arguments.map.Write(session, job.revision(), job.result().spine());
+    if (!print_paths) job.mutable_result()->mutable_spine()->clear_pairs();
+    return drawn;
   });
 }
 
@@ -97,6 +128,7 @@ void AddSpine(Command command) {
                [&] { spine.set_topology_demands(true); });
   command.Flag("--paths", "Show each pair's working path and backup",
                [&] { spine.set_with_paths(true); });
+  arguments.map.Add(command);
   command.Group("Search");
   command.Choice("--method",
                  {"auto", "all-trees", "integer-program", "betweenness",
@@ -123,7 +155,7 @@ void AddSpine(Command command) {
         ReadTable(session, arguments.table, spine, ReadSpineLinks));
     NINES_RETURN_IF_ERROR(
         ReadTable(session, arguments.demands, spine, ReadSpineDemands));
-    return arguments.runner.Run(arguments.spec);
+    return RunSpine(arguments);
   });
 }
 

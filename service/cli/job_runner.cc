@@ -106,8 +106,7 @@ void JobRunner::AddOptions(Command& command) {
 }
 
 absl::StatusOr<Exit> JobRunner::Run(
-    v1::JobSpec spec,
-    const std::function<absl::Status(const v1::JobResult&)>& keep) {
+    v1::JobSpec spec, const std::function<absl::Status(v1::Job&)>& keep) {
   if (detach_ && !session_.remote())
     return BadRequest("--detach needs --server");
   NINES_RETURN_IF_ERROR(session_.Open(*spec.mutable_topology()));
@@ -127,7 +126,9 @@ absl::StatusOr<Exit> JobRunner::Run(
   NINES_RETURN_IF_ERROR(job.status());
   // A file that cannot be written must not cost the answer.
   const absl::Status kept =
-      keep && !job->has_error() ? keep(job->result()) : absl::OkStatus();
+      keep && job->result().answer_case() != v1::JobResult::ANSWER_NOT_SET
+          ? keep(*job)
+          : absl::OkStatus();
   NINES_ASSIGN_OR_RETURN(const Exit exit, PrintResult(session_, *job));
   NINES_RETURN_IF_ERROR(kept);
   return exit;

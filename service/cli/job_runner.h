@@ -19,10 +19,9 @@ class JobRunner {
   bool wanted() const { return detach_ || !id_.empty(); }
 
   // Opens the session's network for the spec. Ctrl-C cancels the job, and the
-  // best result so far is printed. `keep` sees the result first.
+  // best result so far is printed. `keep` sees a job with an answer first.
   absl::StatusOr<Exit> Run(
-      v1::JobSpec spec,
-      const std::function<absl::Status(const v1::JobResult&)>& keep = {});
+      v1::JobSpec spec, const std::function<absl::Status(v1::Job&)>& keep = {});
 
  private:
   Session session_;

@@ -3,6 +3,7 @@
 int main(int argc, char** argv) {
   return static_cast<int>(
       nines::Command::Main(argc, argv, [](nines::Command& program) {
+        nines::AddFileCommands(program);
         nines::AddRouteCommands(program);
         nines::AddDesignCommands(program);
         nines::AddJobCommands(program);

@@ -18,6 +18,17 @@ size_t Width(const std::string& text) {
   return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
 }
 
+// An end by its label, where the route has one for it.
+std::string SiteName(const v1::Route& route, const std::string& id) {
+  for (const v1::Path& path : route.paths()) {
+    const auto position =
+        std::ranges::find(path.nodes(), id) - path.nodes().begin();
+    if (position < path.node_labels_size())
+      return path.node_labels(static_cast<int>(position));
+  }
+  return id;
+}
+
 std::string AllSites(const v1::Route& route) {
   return absl::StrJoin(
       route.paths(), " | ",
@@ -104,7 +115,8 @@ std::string Scientific(double number) {
 }
 
 std::string ElementName(const v1::Element& element) {
-  return KindName(element.kind()) + " " + element.id();
+  return KindName(element.kind()) + " " + element.id() +
+         (element.label().empty() ? "" : " (" + element.label() + ")");
 }
 
 std::string Sites(const v1::Path& path) {
@@ -153,8 +165,8 @@ std::vector<std::string> RouteTableRow(const v1::Route& route) {
             "",
             route.shortfall().message()};
   }
-  return {route.source(),
-          route.destination(),
+  return {SiteName(route, route.source()),
+          SiteName(route, route.destination()),
           OutcomeWord(route),
           Percent(route.unavailability()),
           Downtime(route.unavailability()),
@@ -188,8 +200,8 @@ void PrintReservations(
 }
 
 void PrintRoute(const v1::Route& route, bool searched) {
-  std::cout << Printable(route.source()) << " to "
-            << Printable(route.destination());
+  std::cout << Printable(SiteName(route, route.source())) << " to "
+            << Printable(SiteName(route, route.destination()));
   if (searched) std::cout << ": " << OutcomeWord(route);
   std::cout << "\n";
   if (route.has_shortfall()) {

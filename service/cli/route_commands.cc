@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
+#include "service/cli/map_option.h"
 #include "service/cli/print.h"
 #include "service/cli/route_options.h"
 
@@ -14,6 +15,7 @@ namespace {
 struct RouteArguments {
   JobRunner runner;
   Session& session = runner.session();
+  MapOption map;
   bool as_job = false;
   v1::RouteSpec spec;
   std::string requests;
@@ -46,6 +48,8 @@ absl::StatusOr<Exit> RouteMany(RouteArguments& arguments) {
   v1::TopologyRef topology;
   NINES_RETURN_IF_ERROR(session.Open(topology));
   TextRows table = {RouteTableHeader()};
+  std::vector<v1::Route> drawn;
+  uint32_t revision = 0;
   Exit exit = Exit::kDone;
   const absl::Status status = RouteAll(
       session, topology, rows,
@@ -56,10 +60,13 @@ absl::StatusOr<Exit> RouteMany(RouteArguments& arguments) {
                     << "\n";
           exit = Exit::kBadInput;
         }
+        revision = std::max(revision, route.revision());
+        if (arguments.map.wanted()) drawn.push_back(route);
         if (!session.PrintedJson(route)) table.push_back(RouteTableRow(route));
       });
   if (table.size() > 1) PrintTable(table);
   NINES_RETURN_IF_ERROR(status);
+  NINES_RETURN_IF_ERROR(arguments.map.Write(session, revision, drawn));
   return exit;
 }
 
@@ -75,7 +82,10 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
           "for a table of requests as a job, use nines plan --demands");
     v1::JobSpec spec;
     *spec.mutable_route() = arguments.spec;
-    return arguments.runner.Run(spec);
+    return arguments.runner.Run(spec, [&](const v1::Job& job) {
+      return arguments.map.Write(session, job.revision(),
+                                 std::vector{job.result().route()});
+    });
   }
   if (!arguments.requests.empty()) return RouteMany(arguments);
   v1::ComputeRouteRequest request;
@@ -86,6 +96,8 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
       session.client().ComputeRoute(request, session.options()));
   session.WarnOfAll(route.warnings());
   if (!session.PrintedJson(route)) PrintRoute(route, true);
+  NINES_RETURN_IF_ERROR(
+      arguments.map.Write(session, route.revision(), std::vector{route}));
   return ExitFor(route);
 }
 
@@ -177,6 +189,7 @@ void AddRouteCommands(Command& program) {
   route.Flag("--job",
              "Run it as a job, without a budget, until proven or Ctrl-C",
              routing.as_job);
+  routing.map.Add(route);
   AddRouteOptions(route, routing.spec);
   routing.runner.AddOptions(route);
   route.Run([&] { return Route(routing); });

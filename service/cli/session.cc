@@ -49,7 +49,7 @@ void Session::AddServerOptions(Command& command) {
 void Session::AddCommonOptions(Command& command) {
   AddServerOptions(command);
   v1::TableOptions& tables = *import_.mutable_options();
-  command.Group("Tables");
+  command.Group("Files");
   command.Text("--nodes", "FILE", "A table of nodes, beside a table of links",
                nodes_path_);
   command.Text("--srlgs", "FILE", "A table of SRLGs, beside a table of links",
@@ -65,6 +65,19 @@ void Session::AddCommonOptions(Command& command) {
         return absl::OkStatus();
       },
       Command::Times::kAny);
+  command.Option(
+      "--more-links", "FILE", "A further table of links; may be repeated",
+      [this](const std::string& path) {
+        more_links_paths_.push_back(path);
+        return absl::OkStatus();
+      },
+      Command::Times::kAny);
+  command.Text("--layer", "NAME",
+               "Of a Net2Plan or RFC 8345 file (default the lowest)",
+               *import_.mutable_layer());
+  command.Text("--capacity-unit", "UNIT",
+               "Of the file's capacities, such as VC-4",
+               *import_.mutable_capacity_unit());
   command.Text("--separator", "CHAR",
                "Between cells, if not a comma, semicolon, tab or bar",
                *tables.mutable_separator());
@@ -98,13 +111,15 @@ absl::Status Session::ConnectToServer() {
 }
 
 absl::Status Session::Open(v1::TopologyRef& topology) {
-  if (remote() && !(nodes_path_ + srlgs_path_).empty()) {
+  if (remote() &&
+      (!(nodes_path_ + srlgs_path_).empty() || !more_links_paths_.empty())) {
     return BadRequest(
         "with --server the network is a stored one; give its tables to nines "
         "put");
   }
-  NINES_RETURN_IF_ERROR(Connect());
   topology.set_name(remote() ? network_ : kOwnTopology);
+  if (client_) return absl::OkStatus();
+  NINES_RETURN_IF_ERROR(Connect());
   if (remote()) return absl::OkStatus();
   v1::PutTopologyRequest request;
   request.set_name(kOwnTopology);
@@ -126,6 +141,9 @@ absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {
   NINES_ASSIGN_OR_RETURN(*request.mutable_file(), ReadFile(path));
   if (!nodes_path_.empty()) {
     NINES_ASSIGN_OR_RETURN(*request.mutable_nodes(), ReadFile(nodes_path_));
+  }
+  for (const std::string& more : more_links_paths_) {
+    NINES_ASSIGN_OR_RETURN(*request.add_more_links(), ReadFile(more));
   }
   if (!srlgs_path_.empty()) {
     NINES_ASSIGN_OR_RETURN(*request.mutable_srlgs(), ReadFile(srlgs_path_));

@@ -34,7 +34,7 @@ class Session {
   absl::Status Connect();
   // For commands that make sense only on a server that stays.
   absl::Status ConnectToServer();
-  // Connects, and stores NET first if it is a file.
+  // Connects, and stores NET first if it is a file; both only the first time.
   absl::Status Open(v1::TopologyRef& topology);
   const Client& client() const { return *client_; }
   const CallOptions& options() const { return options_; }
@@ -74,6 +74,7 @@ class Session {
   std::string network_;
   std::string nodes_path_;
   std::string srlgs_path_;
+  std::vector<std::string> more_links_paths_;
   bool json_ = false;
   CallOptions options_;
   v1::ImportTopologyRequest import_;

@@ -1,7 +1,6 @@
-// nines inspect, put, patch, watch, get, list and delete.
+// nines put, patch, watch, get, list and delete.
 #include <iostream>
 
-#include "absl/strings/str_format.h"
 #include "service/cli/commands.h"
 #include "service/cli/print.h"
 #include "service/cli/route_options.h"
@@ -9,44 +8,6 @@
 
 namespace nines {
 namespace {
-
-std::string Counted(
-    const google::protobuf::RepeatedPtrField<std::string>& names) {
-  return names.empty() ? "none"
-                       : absl::StrCat(names.size(), ": ", ListedAll(names));
-}
-
-absl::StatusOr<Exit> Inspect(Session& session) {
-  v1::InspectTopologyRequest request;
-  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
-  NINES_ASSIGN_OR_RETURN(
-      const v1::Inspection inspection,
-      session.client().InspectTopology(request, session.options()));
-  session.WarnOfAll(inspection.warnings());
-  if (session.PrintedJson(inspection)) return Exit::kDone;
-  TextRows rows = {
-      {"Nodes", absl::StrCat(inspection.node_count())},
-      {"Links", absl::StrFormat("%d, %.0f km in all", inspection.link_count(),
-                                inspection.total_length_km())},
-      {"SRLGs", absl::StrCat(inspection.srlg_count())},
-      {"Demands", absl::StrCat(inspection.demand_count())},
-      {"Components", absl::StrCat(inspection.components_size())}};
-  for (int i = 0; i < std::min(12, inspection.components_size()) &&
-                  inspection.components_size() > 1;
-       ++i) {
-    const auto& nodes = inspection.components(i).nodes();
-    rows.push_back(
-        {"", Count(nodes.size(), "node") + ": " + ListedAll(nodes, 6)});
-  }
-  rows.push_back({"Bridges", Counted(inspection.bridges())});
-  rows.push_back({"Cut nodes", Counted(inspection.cut_nodes())});
-  rows.push_back(
-      {"SRLGs that split it", Counted(inspection.splitting_srlgs())});
-  rows.push_back(
-      {"Links with assumed figures", Counted(inspection.assumed_links())});
-  PrintTable(rows);
-  return Exit::kDone;
-}
 
 void PrintInfo(const v1::TopologyInfo& info) {
   std::cout << Printable(info.name()) << " is at revision " << info.revision()
@@ -158,14 +119,8 @@ absl::StatusOr<Exit> Delete(Session& session,
 }  // namespace
 
 void AddTopologyCommands(Command& program) {
-  Command inspect = program.Subcommand(
-      "inspect", "Show a network's size, weak points and assumptions");
-  auto& session = inspect.Arguments<Session>();
-  session.AddNetwork(inspect);
-  session.AddCommonOptions(inspect);
-  inspect.Run([&] { return Inspect(session); });
-
   Command put = program.Subcommand("put", "Store a topology on a server");
+  auto& session = put.Arguments<Session>();
   auto& putting = put.Arguments<v1::PutTopologyRequest>();
   auto& path = put.Arguments<std::string>();
   put.Required("NAME", "What to store it as", *putting.mutable_name());

@@ -1,5 +1,8 @@
 #include "service/formats/columns.h"
 
+#include "google/protobuf/reflection.h"
+#include "service/formats/csv.h"
+
 namespace nines {
 
 Column SourceColumn() {
@@ -43,13 +46,47 @@ TableSchema LinkSchema() {
        {SourceColumn(),
         TargetColumn("target"),
         LinkIdColumn(false),
-        {"length_km", "length distance km", Quantity::kKilometres},
+        {"length_km", "length distance dist km", Quantity::kKilometres},
         {"delay_ms", "delay latency", Quantity::kMilliseconds},
         {"cost", "", Quantity::kNumber},
         {"capacity", "bandwidth", Quantity::kNumber},
         {"standby_systems", "standby", Quantity::kNumber},
         {"srlgs", "srlg srlgid srlgids riskgroups riskgroup ducts duct"},
         {"two_way", "bidirectional"}}});
+}
+
+TableSchema NodeSchema() {
+  return WithFigures(
+      {"nodes",
+       {{"id", "nodeid node siteid site name", Quantity::kText, true},
+        {"label", "name nodename sitename"},
+        {"latitude", "lat", Quantity::kDegrees},
+        {"longitude", "lon lng long", Quantity::kDegrees}}});
+}
+
+std::vector<std::pair<const google::protobuf::FieldDescriptor*, std::string>>
+FieldTexts(const google::protobuf::Message& element) {
+  using Field = google::protobuf::FieldDescriptor;
+  const auto& reflection = *element.GetReflection();
+  std::vector<const Field*> fields;
+  reflection.ListFields(element, &fields);
+  std::vector<std::pair<const Field*, std::string>> texts;
+  for (const Field* field : fields) {
+    std::string text = "true";  // A flag is listed only when it is set.
+    if (field->is_repeated()) {
+      const auto names =
+          reflection.GetRepeatedFieldRef<std::string>(element, field);
+      text = JoinNames({names.begin(), names.end()});
+    } else if (field->cpp_type() == Field::CPPTYPE_STRING) {
+      text = reflection.GetString(element, field);
+    } else if (field->cpp_type() == Field::CPPTYPE_DOUBLE) {
+      text = Decimal(reflection.GetDouble(element, field));
+    } else if (field->cpp_type() == Field::CPPTYPE_INT32) {
+      text = absl::StrCat(reflection.GetInt32(element, field));
+    }
+    texts.emplace_back(field, std::move(text));
+  }
+  return texts;
 }
 
 absl::Status ReadNumbers(const Table& table,

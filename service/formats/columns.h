@@ -16,6 +16,11 @@ Column LinkIdColumn(bool required);
 // Adds the columns that ReadFigures reads.
 TableSchema WithFigures(TableSchema schema);
 TableSchema LinkSchema();
+TableSchema NodeSchema();
+
+// The fields that a topology's element has set, each as the text of a cell.
+std::vector<std::pair<const google::protobuf::FieldDescriptor*, std::string>>
+FieldTexts(const google::protobuf::Message& element);
 
 // Reads the columns that are named after the message's fields of type double.
 absl::Status ReadNumbers(const Table& table,

@@ -16,7 +16,7 @@ bool NeedsGuard(std::string_view text) {
   if (start == std::string_view::npos) return false;
   text.remove_prefix(start);
   // Spreadsheets skip spaces before a formula, and some take full-width signs.
-  return Trim(text).data() != text.data() ||
+  return Trim(text).size() != text.size() ||
          std::ranges::any_of(
              std::initializer_list<std::string_view>{"=", "+", "-", "@", "\r",
                                                      "＝", "＋", "－", "＠"},
@@ -57,8 +57,10 @@ bool CsvReader::Next(std::vector<std::string>& cells) {
              rest_.substr(end).starts_with(separator_))) {
       ++end;
     }
-    cell.append(rest_.substr(0, end));
-    std::string_view text = Trim(cell);
+    // Guarded text in quotes is ours, and its spaces are meant.
+    const bool exact = cell.starts_with('\'') && NeedsGuard(cell);
+    if (!exact) cell.append(rest_.substr(0, end));
+    std::string_view text = exact ? cell : Trim(cell);
     if (text.starts_with('\'') && NeedsGuard(text)) text.remove_prefix(1);
     cells.emplace_back(text);
     rest_.remove_prefix(end);
@@ -72,7 +74,9 @@ bool CsvReader::Next(std::vector<std::string>& cells) {
 std::string CsvText(std::string_view text) {
   std::string cell = NeedsGuard(text) ? "'" : "";
   cell.append(text);
-  if (cell.find_first_of(",;|\t\"\n\r") == std::string::npos) return cell;
+  if (cell.find_first_of(",;|\t\"\n\r") == std::string::npos &&
+      Trim(cell).size() == cell.size())
+    return cell;
   return "\"" + absl::StrReplaceAll(cell, {{"\"", "\"\""}}) + "\"";
 }
 
@@ -85,8 +89,19 @@ std::string CsvList(const std::vector<std::string>& names) {
       }));
 }
 
+std::string JoinNames(const std::vector<std::string>& names) {
+  return absl::StrJoin(
+      names, ";",
+      [](std::string* out, const std::string& name) { *out += CsvText(name); });
+}
+
 std::vector<std::string> SplitNames(const std::string& cell) {
   std::vector<std::string> names;
+  const bool record = cell.find('"') != std::string::npos ||
+                      cell.starts_with('\'') ||
+                      cell.find(";'") != std::string::npos;
+  if (record && CsvReader(cell, ";").Next(names)) return names;
+  names.clear();
   for (const absl::string_view part :
        absl::StrSplit(cell, absl::ByAnyChar(";,|\n"))) {
     const std::string_view name = Trim({part.data(), part.size()});

@@ -35,6 +35,9 @@ std::string CsvText(std::string_view text);
 
 // Several names in one cell, with semicolons between them.
 std::string CsvList(const std::vector<std::string>& names);
+// Names as a record of their own, which SplitNames reads back whatever they
+// hold.
+std::string JoinNames(const std::vector<std::string>& names);
 // The names in a cell, between semicolons, commas, bars or line ends.
 std::vector<std::string> SplitNames(const std::string& cell);
 

@@ -94,11 +94,11 @@ std::string PlanCsv(const v1::Plan& plan) {
   for (const v1::Route& route : plan.routes())
     most_paths = std::max(most_paths, route.paths_size());
   // The byte-order mark makes spreadsheets read UTF-8.
-  std::string csv =
-      "\xEF\xBB\xBF"
+  std::string csv = absl::StrCat(
+      kUtf8Mark,
       "source,destination,outcome,unavailability,downtime_minutes_per_year,"
       "proven_optimal,"
-      "single_points_of_failure";
+      "single_points_of_failure");
   for (int i = 1; i <= most_paths; ++i)
     absl::StrAppend(&csv, ",path_", i, "_nodes,path_", i, "_links");
   for (int row = 0; row < plan.routes_size(); ++row) {

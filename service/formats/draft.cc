@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <optional>
+#include <set>
 
 #include "absl/container/flat_hash_set.h"
+#include "service/model/limits.h"
 #include "service/model/status.h"
 
 namespace nines {
@@ -56,10 +59,33 @@ bool TakeWorse(const v1::Link& back, v1::Link& link) {
   for (const char* name : {"availability", "mtbf_hours", "capacity"})
     take(name, false);
   link.set_down(link.down() || back.down());
+  absl::flat_hash_set<std::string> srlgs(link.srlgs().begin(),
+                                         link.srlgs().end());
   for (const std::string& srlg : back.srlgs()) {
-    if (std::ranges::count(link.srlgs(), srlg) == 0) link.add_srlgs(srlg);
+    if (srlgs.insert(srlg).second) link.add_srlgs(srlg);
   }
   return differed;
+}
+
+// Directions pair by the surest sign first, so that each of several parallel
+// cables keeps its own figures and its own SRLGs.
+enum class Likeness { kDeclared, kSrlgsAndLength, kLength, kEnds };
+
+std::optional<std::string> PairingKey(const v1::Link& link, Likeness likeness,
+                                      const Draft::Opposites& opposites) {
+  if (likeness == Likeness::kDeclared) {
+    const auto declared = opposites.find(link.id());
+    if (declared == opposites.end() || declared->second.empty())
+      return std::nullopt;
+    return std::min(link.id(), declared->second);
+  }
+  std::string key =
+      likeness == Likeness::kEnds ? "" : Decimal(link.length_km());
+  if (likeness != Likeness::kSrlgsAndLength) return key;
+  for (const std::string& srlg :
+       std::set(link.srlgs().begin(), link.srlgs().end()))
+    absl::StrAppend(&key, "\n", srlg);
+  return key;
 }
 
 }  // namespace
@@ -113,6 +139,15 @@ void Draft::DropSelfLoops() {
 }
 
 void Draft::KeepOnlyGeographicCoordinates() {
+  size_t halves = 0;
+  for (v1::Node& node : *topology.mutable_nodes()) {
+    if (node.has_latitude() == node.has_longitude()) continue;
+    node.clear_latitude();
+    node.clear_longitude();
+    ++halves;
+  }
+  Warn("skipped the coordinates of", halves, "node",
+       " with only one of the two");
   if (std::ranges::all_of(topology.nodes(), [](const v1::Node& node) {
         return std::abs(node.latitude()) <= 90 &&
                std::abs(node.longitude()) <= 180;
@@ -139,7 +174,8 @@ void Draft::NameUnnamedLinks() {
     topology.mutable_links(i)->set_id(id);
     ++named;
   }
-  Warn("named", named, "link", " without an id by position: L1, L2 and so on");
+  Warn("named", named, "link",
+       " without a unique id by position: L1, L2 and so on");
 }
 
 bool Draft::ListsBothDirections() const {
@@ -153,37 +189,63 @@ bool Draft::ListsBothDirections() const {
              balance, [](const auto& entry) { return entry.second == 0; });
 }
 
-size_t Draft::JoinDirections() {
+void Draft::JoinDirections(const std::vector<bool>& one_way,
+                           const Opposites& opposites) {
   auto& links = *topology.mutable_links();
   std::vector<bool> joined(links.size());
+  std::vector<bool> open =
+      one_way.empty() ? std::vector<bool>(links.size(), true) : one_way;
   size_t differing = 0;
-  // Parallel cables pair by length first, so that each keeps its own figures.
-  std::vector<bool> paired(links.size());
-  for (const bool same_length : {true, false}) {
-    std::multimap<std::pair<Ends, double>, int> waiting;
+  for (const Likeness likeness :
+       {Likeness::kDeclared, Likeness::kSrlgsAndLength, Likeness::kLength,
+        Likeness::kEnds}) {
+    std::multimap<std::pair<Ends, std::string>, int> waiting;
     for (int i = 0; i < links.size(); ++i) {
-      if (paired[i]) continue;
-      const double length =
-          same_length && links[i].length_km() > 0 ? links[i].length_km() : 0;
-      const std::pair<Ends, double> wanted = {
-          {links[i].target(), links[i].source()}, length};
+      const std::optional<std::string> key =
+          open[i] ? PairingKey(links[i], likeness, opposites) : std::nullopt;
+      if (!key) continue;
+      const std::pair<Ends, std::string> wanted = {
+          {links[i].target(), links[i].source()}, *key};
       const auto opposite = waiting.lower_bound(wanted);
       if (opposite == waiting.end() || opposite->first != wanted) {
-        waiting.insert({{{links[i].source(), links[i].target()}, length}, i});
+        waiting.insert({{{links[i].source(), links[i].target()}, *key}, i});
         continue;
       }
       differing += TakeWorse(links[i], links[opposite->second]) ? 1 : 0;
-      joined[i] = paired[i] = paired[opposite->second] = true;
+      joined[i] = true;
+      open[i] = open[opposite->second] = false;
       waiting.erase(opposite);
     }
   }
-  const size_t pairs =
-      Remove(links, origins.links, [&](int i) { return joined[i]; });
-  Warn("joined", pairs, "pair",
-       " of opposite one-way links into one link each");
+  Warn("joined", Remove(links, origins.links, [&](int i) { return joined[i]; }),
+       "pair", " of opposite one-way links into one link each");
   Warn("took the worse figure for", differing, "link",
        " whose two directions differ");
-  return links.size() - pairs;
+  Warn("could not pair", std::ranges::count(open, true), "one-way link",
+       " with an opposite: each is taken for a two-way link");
+}
+
+void Draft::DeclareSrlgs() {
+  absl::flat_hash_set<std::string> known;
+  for (int i = 0; i < topology.links_size(); ++i) {
+    for (const std::string& srlg : topology.links(i).srlgs()) {
+      if (known.insert(srlg).second) AddSrlg(srlg, origins.links.lines[i]);
+    }
+  }
+}
+
+void Draft::ClearRepeatedLinkIds() {
+  absl::flat_hash_set<std::string> taken;
+  for (v1::Link& link : *topology.mutable_links()) {
+    if (!taken.insert(link.id()).second) link.clear_id();
+  }
+}
+
+absl::Status Draft::CountMemberships(int64_t more) {
+  if ((memberships_ += more) <= kMaxMemberships) return absl::OkStatus();
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+               "the risk groups have more than the limit of ", kMaxMemberships,
+               " members");
 }
 
 absl::StatusOr<v1::Topology> Draft::Finish() && {

@@ -6,6 +6,7 @@
 
 #include "google/protobuf/util/json_util.h"
 #include "service/formats/numbers.h"
+#include "service/model/limits.h"
 #include "service/model/names.h"
 #include "service/model/status.h"
 
@@ -75,6 +76,13 @@ class MessageFiller final : public nlohmann::json::json_sax_t {
     if (field().cpp_type() != FieldDescriptor::CPPTYPE_MESSAGE)
       return Expected();
     const auto& reflection = *message().GetReflection();
+    // No list of a valid file is longer, and each entry costs memory.
+    if (field().is_repeated() &&
+        reflection.FieldSize(message(), &field()) == kMaxLinks) {
+      return Fail(absl::StrCat(Quote(field().name()),
+                               " has more than the limit of ", kMaxLinks,
+                               " entries"));
+    }
     if (stack_.size() == 1 && field().is_repeated())
       lines[field().name()].push_back(line);
     stack_.push_back({field().is_repeated()
@@ -118,12 +126,7 @@ class MessageFiller final : public nlohmann::json::json_sax_t {
 
   bool parse_error(size_t /*position*/, const std::string& /*token*/,
                    const nlohmann::json::exception& error) override {
-    const std::string what = error.what();
-    const size_t start = what.find(" - ");
-    return Fail("not valid JSON: " + what.substr(start == std::string::npos
-                                                     ? what.find(']') + 2
-                                                     : start + 3,
-                                                 200));
+    return Fail(JsonFault(error.what()));
   }
 
   int line = 1;
@@ -234,6 +237,13 @@ absl::StatusOr<EntryLines> ReadJsonMessage(const Text& text, Message& message) {
     return BadFile(text.Place(filler.line), ": ", filler.fault);
   }
   return std::move(filler.lines);
+}
+
+std::string JsonFault(const std::string& what) {
+  const size_t start = what.find(" - ");
+  return "not valid JSON: " +
+         what.substr(
+             start == std::string::npos ? what.find(']') + 2 : start + 3, 200);
 }
 
 std::string ToJson(const Message& message) { return Print(message, false); }

@@ -20,6 +20,9 @@ using EntryLines = std::map<std::string, std::vector<int>>;
 absl::StatusOr<EntryLines> ReadJsonMessage(const Text& text,
                                            google::protobuf::Message& message);
 
+// From the text of the JSON library's exception.
+std::string JsonFault(const std::string& what);
+
 // On one line, with the schema's field names and with zero values shown.
 std::string ToJson(const google::protobuf::Message& message);
 // Indented and without zero values, for files.

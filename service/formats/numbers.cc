@@ -131,6 +131,16 @@ std::optional<double> UnitFactor(Quantity quantity, std::string_view unit) {
   return std::nullopt;
 }
 
+absl::StatusOr<bool> ParseFlag(std::string_view text) {
+  const std::string word = FoldName(text);
+  if (word.empty() || word == "no" || word == "n" || word == "false" ||
+      word == "0")
+    return false;
+  if (word == "yes" || word == "y" || word == "true" || word == "1")
+    return true;
+  return BadRequest(Quote(text), " is neither yes nor no");
+}
+
 char EvidentDecimalMark(std::string_view text, Quantity quantity) {
   return MarkOf(TakeApart(text).digits, quantity);
 }

@@ -32,6 +32,9 @@ absl::StatusOr<double> ParseNumber(std::string_view text, Quantity quantity,
                                    std::string_view unit = "",
                                    char decimal_mark = 0);
 
+// Yes, true or 1; no, false, 0 or nothing.
+absl::StatusOr<bool> ParseFlag(std::string_view text);
+
 // Without spaces at the ends, the non-breaking ones included.
 std::string_view Trim(std::string_view text);
 

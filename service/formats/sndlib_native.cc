@@ -108,7 +108,8 @@ absl::Status ReadSndlibNative(const Text& text, Draft& draft) {
     } else if (section == "META") {
       continue;  // Free text, whose brackets need not match.
     }
-    if (!status.ok()) return BadFile(text.Place(line), ": ", status.message());
+    status.Update(draft.CheckSize());
+    if (!status.ok()) return InFile(text.Place(line), status);
     depth = std::max<int64_t>(0, depth + opened);
   }
   if (depth > 0) {

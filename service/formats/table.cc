@@ -88,6 +88,14 @@ bool Empty(const std::vector<std::string>& cells) {
 
 }  // namespace
 
+std::optional<std::string> UnitIfNamed(std::string_view header,
+                                       const Column& column) {
+  const std::optional<Match> match =
+      MatchHeader(ReadHeader(header), column, nullptr);
+  if (!match) return std::nullopt;
+  return match->unit;
+}
+
 absl::StatusOr<Table> Table::Open(const Text& text, TableSchema schema,
                                   const v1::TableOptions& options) {
   const std::string& mark = options.decimal_mark();
@@ -159,7 +167,8 @@ absl::Status Table::MatchColumns(const v1::TableOptions& options) {
       return BadFile(place, ": columns ", rival + 1, " and ",
                      found.position + 1, " (", Quote(header_[rival]), ", ",
                      Quote(header_[found.position]), ") both give ",
-                     column.name, "; rename one");
+                     column.name, "; rename one, or choose with --column ",
+                     column.name, "=HEADER");
     }
     const bool asked_for =
         options.columns().count(schema_.kind + "." + column.name) > 0;
@@ -299,13 +308,9 @@ absl::Status Table::Integer(std::string_view column,
 }
 
 absl::StatusOr<bool> Table::Flag(std::string_view column) const {
-  const std::string word = FoldName(Cell(column));
-  if (word.empty() || word == "no" || word == "n" || word == "false" ||
-      word == "0")
-    return false;
-  if (word == "yes" || word == "y" || word == "true" || word == "1")
-    return true;
-  return Fault(column, Quote(Cell(column)) + " is neither yes nor no");
+  absl::StatusOr<bool> flag = ParseFlag(Cell(column));
+  if (!flag.ok()) return Fault(column, std::string(flag.status().message()));
+  return flag;
 }
 
 }  // namespace nines

@@ -21,6 +21,10 @@ struct Column {
   bool required = false;
 };
 
+// The unit in a header that names the column, which may be empty; else nullopt.
+std::optional<std::string> UnitIfNamed(std::string_view header,
+                                       const Column& column);
+
 struct TableSchema {
   // "links", as in the option "links.id".
   std::string kind;

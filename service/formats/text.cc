@@ -67,6 +67,18 @@ absl::StatusOr<std::string> ToUtf8(const v1::File& file,
   return text.toUTF8String(utf8);
 }
 
+// As in <?xml version="1.0" encoding="ISO-8859-1"?>; empty if there is none.
+std::string DeclaredEncoding(const std::string& bytes) {
+  const std::string head =
+      bytes.substr(0, std::min<size_t>(200, bytes.find("?>")));
+  const size_t key = head.find("encoding=");
+  if (!head.starts_with("<?xml") || key == std::string::npos ||
+      key + 10 > head.size())
+    return "";
+  const size_t start = key + 10;
+  return head.substr(start, head.find_first_of("\"'", start) - start);
+}
+
 void UnifyLineEnds(std::string& text) {
   size_t kept = 0;
   for (size_t i = 0; i < text.size(); ++i) {
@@ -91,6 +103,17 @@ int Text::LineAt(size_t offset) const {
   return 1 + static_cast<int>(std::ranges::count(before, '\n'));
 }
 
+absl::Status InFile(const std::string& place, const absl::Status& status) {
+  if (status.ok() || ReasonOf(status) == v1::ERROR_REASON_LIMIT_EXCEEDED)
+    return At(place, status);
+  return BadFile(place, ": ", status.message());
+}
+
+absl::Status TooDeep() {
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+               "nested deeper than the limit of ", kMaxNesting, " levels");
+}
+
 absl::StatusOr<Text> DecodeText(const v1::File& file,
                                 const std::string& encoding,
                                 std::vector<std::string>& warnings) {
@@ -101,14 +124,16 @@ absl::StatusOr<Text> DecodeText(const v1::File& file,
   } else if (IsUtf8(file.content())) {
     text.content = file.content();
   } else {
+    std::string chosen =
+        encoding.empty() ? DeclaredEncoding(file.content()) : encoding;
+    if (FoldName(chosen) == "utf-8") chosen.clear();
     NINES_ASSIGN_OR_RETURN(
-        text.content,
-        ToUtf8(file, encoding.empty() ? "windows-1252" : encoding));
-    if (encoding.empty()) {
+        text.content, ToUtf8(file, chosen.empty() ? "windows-1252" : chosen));
+    if (chosen.empty()) {
       warnings.push_back(text.name + " is not UTF-8: read as Windows-1252");
     }
   }
-  constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+  constexpr std::string_view kByteOrderMark = kUtf8Mark;
   if (text.content.starts_with(kByteOrderMark))
     text.content.erase(0, kByteOrderMark.size());
   if (text.content.ends_with('\x1A'))

@@ -20,8 +20,15 @@ struct Text {
   int LineAt(size_t offset) const;
 };
 
-// Heeds a byte-order mark, and tells UTF-16 without one. What is not valid
-// UTF-8 is read in `encoding`, or else as Windows-1252 with a warning.
+inline constexpr const char* kUtf8Mark = "\xEF\xBB\xBF";
+
+// A fault of a file, at a place in it. A limit stays a limit.
+absl::Status InFile(const std::string& place, const absl::Status& status);
+absl::Status TooDeep();
+
+// Heeds a byte-order mark and XML's declaration, and tells UTF-16 without one.
+// What is not valid UTF-8 is read in `encoding`, or else as Windows-1252 with a
+// warning.
 absl::StatusOr<Text> DecodeText(const v1::File& file,
                                 const std::string& encoding,
                                 std::vector<std::string>& warnings);

@@ -1,6 +1,7 @@
 #include "service/formats/topology_csv.h"
 
 #include <algorithm>
+#include <filesystem>
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_split.h"
@@ -12,15 +13,6 @@
 
 namespace nines {
 namespace {
-
-TableSchema NodeSchema() {
-  return WithFigures(
-      {"nodes",
-       {{"id", "nodeid node siteid site name", Quantity::kText, true},
-        {"label", "name nodename sitename"},
-        {"latitude", "lat", Quantity::kDegrees},
-        {"longitude", "lon lng long", Quantity::kDegrees}}});
-}
 
 TableSchema SrlgSchema() {
   return WithFigures({"srlgs",
@@ -71,6 +63,8 @@ class TopologyTables {
     }
     NINES_RETURN_IF_ERROR(
         ReadRows(links, LinkSchema(), kMaxLinks, &TopologyTables::ReadLink));
+    for (const v1::File& file : request_.more_links())
+      NINES_RETURN_IF_ERROR(ReadMoreLinks(file));
     if (draft_.topology.links().empty() && !request_.has_nodes()) {
       return BadFile(links.name, " has a header but no links");
     }
@@ -100,6 +94,31 @@ class TopologyTables {
         DecodeText(file, request_.options().encoding(), draft_.warnings));
     origin.file = text.name;
     return ReadRows(text, std::move(schema), limit, read);
+  }
+
+  absl::Status ReadMoreLinks(const v1::File& file) {
+    auto& links = *draft_.topology.mutable_links();
+    std::vector<int>& lines = draft_.origins.links.lines;
+    const int first = links.size();
+    const int lines_before = lines.empty() ? 0 : lines.back();
+    absl::flat_hash_set<std::string> taken;
+    for (const v1::Link& link : links) taken.insert(link.id());
+    Origin own;
+    NINES_RETURN_IF_ERROR(ReadFile(file, LinkSchema(), own, kMaxLinks - first,
+                                   &TopologyTables::ReadLink));
+    draft_.origins.links.continued[lines_before] = own.file;
+    const std::string prefix =
+        std::filesystem::path(own.file).stem().string() + ":";
+    size_t renamed = 0;
+    for (int i = first; i < links.size(); ++i) {
+      lines[i] += lines_before;
+      if (links[i].id().empty() || !taken.contains(links[i].id())) continue;
+      links[i].set_id(prefix + links[i].id());
+      ++renamed;
+    }
+    draft_.Warn("put " + Quote(prefix) + " before", renamed, "link id",
+                " that an earlier table has");
+    return absl::OkStatus();
   }
 
   absl::Status ReadRows(const Text& text, TableSchema schema, int limit,
@@ -187,7 +206,14 @@ class TopologyTables {
 absl::Status ReadTopologyTables(const Text& links,
                                 const v1::ImportTopologyRequest& request,
                                 Draft& draft) {
-  return TopologyTables(request, draft).Read(links);
+  NINES_ASSIGN_OR_RETURN(const bool whole,
+                         ReadElementTable(links, request.options(), draft));
+  if (!whole) return TopologyTables(request, draft).Read(links);
+  if (!request.has_nodes() && !request.has_srlgs() &&
+      request.more_links().empty())
+    return absl::OkStatus();
+  return BadRequest(links.name,
+                    " holds a whole topology, so it takes no further tables");
 }
 
 }  // namespace nines

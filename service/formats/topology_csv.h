@@ -1,4 +1,5 @@
-// A topology from a table of links, with optional tables of nodes and SRLGs.
+// A topology from tables of links, with optional tables of nodes and SRLGs; or
+// as our own one table of all its elements.
 #pragma once
 
 #include "nines/v1/files.pb.h"
@@ -11,5 +12,11 @@ namespace nines {
 absl::Status ReadTopologyTables(const Text& links,
                                 const v1::ImportTopologyRequest& request,
                                 Draft& draft);
+
+// False if the text is not such a table.
+absl::StatusOr<bool> ReadElementTable(const Text& text,
+                                      const v1::TableOptions& options,
+                                      Draft& draft);
+std::string WriteTopologyTable(const v1::Topology& topology);
 
 }  // namespace nines

@@ -2,6 +2,7 @@
 
 #include "core/design/spine.h"
 #include "service/jobs/task.h"
+#include "service/model/limits.h"
 #include "service/model/status.h"
 
 namespace nines {
@@ -9,7 +10,6 @@ namespace {
 
 constexpr size_t kMaxSpineNodes = 1000;
 constexpr size_t kMaxSpineLinks = 10'000;
-constexpr size_t kMaxListedPairs = 50'000;
 // Node pairs times links.
 constexpr size_t kMaxProgramSize = 20'000;
 

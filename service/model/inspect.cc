@@ -37,8 +37,12 @@ v1::Inspection Inspect(const Snapshot& snapshot) {
     if (blocks.IsBridge(link)) inspection.add_bridges(snapshot.link(link).id());
   }
   inspection.set_total_length_km(length_km);
-  for (const NodeId node : blocks.cut_nodes)
-    inspection.add_cut_nodes(snapshot.node(node).id());
+  for (const NodeId id : blocks.cut_nodes) {
+    const v1::Node& node = snapshot.node(id);
+    inspection.add_cut_nodes(node.id());
+    inspection.add_cut_node_labels(node.label().empty() ? node.id()
+                                                        : node.label());
+  }
   for (const SrlgId srlg : SplittingSrlgs(network)) {
     inspection.add_splitting_srlgs(snapshot.srlg(srlg).id());
   }

@@ -8,12 +8,17 @@ namespace nines {
 inline constexpr int kMaxNodes = 200'000;
 inline constexpr int kMaxLinks = 1'000'000;
 inline constexpr int kMaxSrlgs = 200'000;
+// Of links in SRLGs, all together.
+inline constexpr int kMaxMemberships = 10'000'000;
 inline constexpr int kMaxDemands = 1'000'000;
 inline constexpr int kMaxRoutesInRequest = 1'000'000;
 inline constexpr int kMaxViaNodes = 16;
 inline constexpr int kMaxDestinations = 64;
+inline constexpr size_t kMaxListedPairs = 50'000;  // Of a spine.
 inline constexpr size_t kMaxIdBytes = 256;
 inline constexpr size_t kMaxFileBytes = size_t{200} << 20;
+// Of JSON, XML and GML.
+inline constexpr size_t kMaxNesting = 64;
 // Lengths, delays, costs, capacities and times. Keeps every sum finite.
 inline constexpr double kMaxQuantity = 1e15;
 

@@ -109,6 +109,7 @@ v1::Element Snapshot::Describe(RiskId risk) const {
     case RiskKind::kNode:
       element.set_kind(v1::ELEMENT_KIND_NODE);
       element.set_id(node(network_.AsNode(risk)).id());
+      element.set_label(node(network_.AsNode(risk)).label());
       break;
     case RiskKind::kSrlg:
       element.set_kind(v1::ELEMENT_KIND_SRLG);

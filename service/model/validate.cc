@@ -94,9 +94,21 @@ absl::Status Check(const v1::Demand& demand, const TopologyIndex& index) {
   return CheckProbability("availability", demand.availability());
 }
 
+bool HasLines(const Origin& origin) {
+  return !origin.lines.empty() && origin.lines[0] > 0;
+}
+
+// "links.csv, line 7", or "link 6".
 std::string Place(const Origin& origin, const std::string& kind, int position) {
-  return origin.lines.empty() ? absl::StrCat(kind, " ", position + 1)
-                              : absl::StrCat("line ", origin.lines[position]);
+  if (!HasLines(origin))
+    return absl::StrCat(origin.file, origin.file.empty() ? "" : ", ", kind, " ",
+                        position + 1);
+  const int line = origin.lines[position];
+  const auto later = origin.continued.lower_bound(line);
+  if (later == origin.continued.begin())
+    return absl::StrCat(origin.file, ", line ", line);
+  return absl::StrCat(std::prev(later)->second, ", line ",
+                      line - std::prev(later)->first);
 }
 
 // Without `ids`, the elements need no id.
@@ -114,25 +126,23 @@ absl::Status CheckAll(const Elements& elements, const std::string& kind,
       status = BadRequest("the id is missing");
     } else if (ids != nullptr && !ids->try_emplace(id, i).second) {
       status = BadRequest("the id is already that of ",
-                          origin.lines.empty() ? "" : kind + " on ",
                           Place(origin, kind, static_cast<int>(ids->at(id))),
                           "; give each its own");
     }
     if (status.ok()) continue;
-    return Error(v1::ERROR_REASON_INVALID_TOPOLOGY, origin.file,
-                 origin.file.empty() ? "" : ", ", Place(origin, kind, i),
+    return Error(v1::ERROR_REASON_INVALID_TOPOLOGY, Place(origin, kind, i),
                  id.empty() ? ""
-                            : " (" + (origin.lines.empty() ? "" : kind + " ") +
+                            : " (" + (HasLines(origin) ? kind + " " : "") +
                                   Quote(id) + ")",
                  ": ", status.message());
   }
   return absl::OkStatus();
 }
 
-absl::Status CheckSize(int count, int limit, const char* kind) {
+absl::Status CheckCount(int64_t count, int limit, const char* kind) {
   if (count <= limit) return absl::OkStatus();
-  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "the topology has ", count, " ",
-               kind, "; the limit is ", limit);
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+               "the topology has more than the limit of ", limit, " ", kind);
 }
 
 absl::Status CheckDefaults(const v1::LinkDefaults& defaults) {
@@ -144,13 +154,21 @@ absl::Status CheckDefaults(const v1::LinkDefaults& defaults) {
 
 }  // namespace
 
+absl::Status CheckSize(const v1::Topology& topology) {
+  NINES_RETURN_IF_ERROR(CheckCount(topology.nodes_size(), kMaxNodes, "nodes"));
+  NINES_RETURN_IF_ERROR(CheckCount(topology.links_size(), kMaxLinks, "links"));
+  NINES_RETURN_IF_ERROR(CheckCount(topology.srlgs_size(), kMaxSrlgs, "SRLGs"));
+  return CheckCount(topology.demands_size(), kMaxDemands, "demands");
+}
+
 absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,
                                                const Origins& origins) {
-  NINES_RETURN_IF_ERROR(CheckSize(topology.nodes_size(), kMaxNodes, "nodes"));
-  NINES_RETURN_IF_ERROR(CheckSize(topology.links_size(), kMaxLinks, "links"));
-  NINES_RETURN_IF_ERROR(CheckSize(topology.srlgs_size(), kMaxSrlgs, "SRLGs"));
+  NINES_RETURN_IF_ERROR(CheckSize(topology));
+  int64_t memberships = 0;
+  for (const v1::Link& link : topology.links())
+    memberships += link.srlgs_size();
   NINES_RETURN_IF_ERROR(
-      CheckSize(topology.demands_size(), kMaxDemands, "demands"));
+      CheckCount(memberships, kMaxMemberships, "memberships of SRLGs"));
   if (topology.nodes().empty()) {
     return At(origins.nodes.file, Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
                                         "the topology has no nodes"));

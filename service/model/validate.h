@@ -1,6 +1,7 @@
 // Checks of topologies and of the values in requests.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,7 +15,9 @@ namespace nines {
 // Where the elements of one kind stand in a file.
 struct Origin {
   std::string file{};
-  std::vector<int> lines{};  // Empty if unknown.
+  std::vector<int> lines{};  // Empty, or zeros, if unknown.
+  // Further files, each after the line that `lines` had reached before it.
+  std::map<int, std::string> continued{};
 };
 
 struct Origins {
@@ -27,6 +30,8 @@ using IdIndex = absl::flat_hash_map<std::string_view, uint32_t>;
 struct TopologyIndex {
   IdIndex nodes, links, srlgs;
 };
+
+absl::Status CheckSize(const v1::Topology& topology);
 
 // The error names the first fault, and its line if `origins` has it.
 absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,

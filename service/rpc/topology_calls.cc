@@ -1,3 +1,4 @@
+#include "service/formats/export.h"
 #include "service/formats/import.h"
 #include "service/model/inspect.h"
 #include "service/model/patch.h"
@@ -83,6 +84,13 @@ absl::StatusOr<v1::DeleteTopologyResponse> Api::DeleteTopology(
 absl::StatusOr<v1::ImportTopologyResponse> Api::ImportTopology(
     const v1::ImportTopologyRequest& request, const Call& /*call*/) {
   return Import(request);
+}
+
+absl::StatusOr<v1::ExportTopologyResponse> Api::ExportTopology(
+    const v1::ExportTopologyRequest& request, const Call& /*call*/) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  return Export(*snapshot, request.format());
 }
 
 absl::StatusOr<v1::Inspection> Api::InspectTopology(

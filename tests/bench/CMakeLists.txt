@@ -8,6 +8,7 @@ add_executable(nines_bench
   acceptance.cc
   bench.cc
   design.cc
+  files.cc
   growth.cc
   routes.cc
   service.cc)

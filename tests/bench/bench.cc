@@ -57,6 +57,8 @@ int main(int argc, char** argv) try {
       {"routes", nines::bench::Routes, true},
       {"acceptance", nines::bench::Acceptance, true},
       {"growth", nines::bench::Growth, false},
+      {"files", nines::bench::Files, false},
+      {"map", nines::bench::Map, true},
       {"service", nines::bench::Service, true},
       {"plans", nines::bench::Plans, true},
       {"spines", nines::bench::Spines, true},

@@ -21,6 +21,8 @@ void Service();
 void Plans();
 void Spines();
 void Kills();
+void Files();
+void Map();
 
 void Heading(const std::string& title, const std::vector<std::string>& columns);
 void Row(const std::vector<std::string>& cells);

@@ -29,6 +29,7 @@ using Reader = std::function<bool(const Message&)>;
   CALL(ListTopologies, ListTopologiesResponse)         \
   CALL(DeleteTopology, DeleteTopologyResponse)         \
   CALL(ImportTopology, ImportTopologyResponse)         \
+  CALL(ExportTopology, ExportTopologyResponse)         \
   CALL(InspectTopology, Inspection)                    \
   CALL(ComputeRoute, Route)                            \
   CALL(EvaluateRoute, Route)                           \

@@ -1,6 +1,5 @@
 #include "service/formats/import.h"
 
-#include "service/formats/csv.h"
 #include "service/formats/message_json.h"
 #include "tests/support/service_test.h"
 
@@ -45,7 +44,7 @@ TEST(Json, NamesTheFaultyLine) {
   EXPECT_THAT(Read(link + "2}\n{"),
               FailsWith(bad_file, "line 5: not valid JSON"));
   EXPECT_THAT(Read(head + std::string(100'000, '[')),
-              FailsWith(bad_file, "line 4"));
+              FailsWith(v1::ERROR_REASON_LIMIT_EXCEEDED, "64 levels"));
 }
 
 TEST(SndlibNative, ReadsNodesLinksAndDemands) {
@@ -70,21 +69,6 @@ TEST(SndlibNative, TakesNoLengthFromPixels) {
   EXPECT_FALSE(topology.nodes(0).has_latitude());
   EXPECT_THAT(topology.import_warnings(),
               testing::Contains(testing::HasSubstr("not degrees")));
-}
-
-TEST(PublicData, HasTheListedNodesAndLinks) {
-  SKIP_WITHOUT_SHARED("data/counts.csv");
-  const std::string counts = ReadAll(SharedPath("data/counts.csv"));
-  CsvReader reader(counts, ",");
-  int checked = 0;
-  for (std::vector<std::string> cells; reader.Next(cells);) {
-    if (!cells[0].starts_with("sndlib-native/")) continue;
-    const v1::Topology topology = LoadTopology(SharedPath("data/" + cells[0]));
-    EXPECT_EQ(topology.nodes_size(), std::stoi(cells[1])) << cells[0];
-    EXPECT_EQ(topology.links_size(), std::stoi(cells[2])) << cells[0];
-    ++checked;
-  }
-  EXPECT_GT(checked, 0);
 }
 
 }  // namespace

@@ -1,0 +1,105 @@
+// nines inspect and export.
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "service/cli/commands.h"
+#include "service/cli/map_option.h"
+#include "service/cli/print.h"
+
+namespace nines {
+namespace {
+
+// In the order of v1::ExportFormat, from 1.
+std::vector<std::string> FormatNames() {
+  return {"json", "csv", "graphml", "geojson"};
+}
+
+std::string Counted(
+    const google::protobuf::RepeatedPtrField<std::string>& names) {
+  return names.empty() ? "none"
+                       : absl::StrCat(names.size(), ": ", ListedAll(names));
+}
+
+absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map) {
+  v1::InspectTopologyRequest request;
+  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  NINES_ASSIGN_OR_RETURN(
+      const v1::Inspection inspection,
+      session.client().InspectTopology(request, session.options()));
+  session.WarnOfAll(inspection.warnings());
+  NINES_RETURN_IF_ERROR(map.Write(session, inspection.revision(), inspection));
+  if (session.PrintedJson(inspection)) return Exit::kDone;
+  TextRows rows = {
+      {"Nodes", absl::StrCat(inspection.node_count())},
+      {"Links", absl::StrFormat("%d, %.0f km in all", inspection.link_count(),
+                                inspection.total_length_km())},
+      {"SRLGs", absl::StrCat(inspection.srlg_count())},
+      {"Demands", absl::StrCat(inspection.demand_count())},
+      {"Components", absl::StrCat(inspection.components_size())}};
+  for (int i = 0; i < std::min(12, inspection.components_size()) &&
+                  inspection.components_size() > 1;
+       ++i) {
+    const auto& nodes = inspection.components(i).nodes();
+    rows.push_back(
+        {"", Count(nodes.size(), "node") + ": " + ListedAll(nodes, 6)});
+  }
+  rows.push_back({"Bridges", Counted(inspection.bridges())});
+  rows.push_back({"Cut nodes", Counted(inspection.cut_node_labels())});
+  rows.push_back(
+      {"SRLGs that split it", Counted(inspection.splitting_srlgs())});
+  rows.push_back(
+      {"Links with assumed figures", Counted(inspection.assumed_links())});
+  PrintTable(rows);
+  return Exit::kDone;
+}
+
+absl::StatusOr<Exit> Export(Session& session,
+                            v1::ExportTopologyRequest& request,
+                            const std::string& path) {
+  const std::vector<std::string> formats = FormatNames();
+  for (size_t i = 0;
+       i < formats.size() && request.format() == v1::EXPORT_FORMAT_UNSPECIFIED;
+       ++i) {
+    if (path.ends_with("." + formats[i]))
+      request.set_format(static_cast<v1::ExportFormat>(i + 1));
+  }
+  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExportTopology(
+                                                  request, session.options()));
+  session.WarnOfAll(response.warnings());
+  if (!path.empty()) {
+    NINES_RETURN_IF_ERROR(WriteFile(path, response.content()));
+  } else if (!session.PrintedJson(response)) {
+    std::cout << response.content();
+  }
+  return Exit::kDone;
+}
+
+}  // namespace
+
+void AddFileCommands(Command& program) {
+  Command inspect = program.Subcommand(
+      "inspect", "Show a network's size, weak points and assumptions");
+  auto& session = inspect.Arguments<Session>();
+  auto& map = inspect.Arguments<MapOption>();
+  session.AddNetwork(inspect);
+  map.Add(inspect);
+  session.AddCommonOptions(inspect);
+  inspect.Run([&] { return Inspect(session, map); });
+
+  Command write = program.Subcommand(
+      "export", "Write a network as JSON, CSV, GraphML or GeoJSON");
+  auto& request = write.Arguments<v1::ExportTopologyRequest>();
+  auto& path = write.Arguments<std::string>();
+  session.AddNetwork(write);
+  write.Text("FILE", "", "Where to write (default standard output)", path);
+  write.Choice("--format", FormatNames(),
+               "By default from the ending of FILE, or the first of",
+               [&](int format) {
+                 request.set_format(static_cast<v1::ExportFormat>(format));
+               });
+  session.AddCommonOptions(write);
+  write.Run([&] { return Export(session, request, path); });
+}
+
+}  // namespace nines

@@ -1,0 +1,100 @@
+#include "service/formats/json.h"
+
+#include "service/formats/message_json.h"
+#include "service/formats/numbers.h"
+#include "service/model/limits.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+// Some files have comments for keys, as in "// about module:name".
+std::string_view WithoutModule(std::string_view key) {
+  return key.starts_with("//") ? key : key.substr(key.rfind(':') + 1);
+}
+
+class Outline final : public Json::json_sax_t {
+ public:
+  explicit Outline(const Text& text) : text_(text) {}
+
+  bool null() override { return true; }
+  bool boolean(bool /*value*/) override { return true; }
+  bool number_integer(int64_t /*value*/) override { return true; }
+  bool number_unsigned(uint64_t /*value*/) override { return true; }
+  bool number_float(double /*value*/, const std::string& /*text*/) override {
+    return true;
+  }
+  bool string(std::string& /*value*/) override { return true; }
+  bool binary(binary_t& /*value*/) override { return true; }
+  bool start_object(size_t /*size*/) override { return Enter(); }
+  bool start_array(size_t /*size*/) override { return Enter(); }
+  bool end_object() override { return Leave(); }
+  bool end_array() override { return Leave(); }
+  bool key(std::string& name) override {
+    if (depth_ == 1 && keys.size() < 100)
+      keys.emplace_back(WithoutModule(name));
+    return true;
+  }
+  bool parse_error(size_t position, const std::string& /*token*/,
+                   const Json::exception& error) override {
+    status = BadFile(text_.Place(text_.LineAt(position - 1)), ": ",
+                     JsonFault(error.what()));
+    return false;
+  }
+
+  std::vector<std::string> keys;
+  absl::Status status;
+
+ private:
+  bool Enter() {
+    if (++depth_ > kMaxNesting) status = At(text_.name, TooDeep());
+    return status.ok();
+  }
+  bool Leave() {
+    --depth_;
+    return true;
+  }
+
+  const Text& text_;
+  size_t depth_ = 0;
+};
+
+}  // namespace
+
+absl::StatusOr<std::vector<std::string>> OuterKeys(const Text& text) {
+  Outline outline(text);
+  if (!Json::sax_parse(text.content, &outline)) return outline.status;
+  return std::move(outline.keys);
+}
+
+const Json& Member(const Json& object, std::string_view name) {
+  static const Json& none = *new Json;
+  if (!object.is_object()) return none;
+  for (auto member = object.begin(); member != object.end(); ++member) {
+    if (WithoutModule(member.key()) == name) return *member;
+  }
+  return none;
+}
+
+std::vector<const Json*> Entries(const Json& value) {
+  if (value.is_object()) return {&value};
+  std::vector<const Json*> entries;
+  for (const Json& entry : value) entries.push_back(&entry);
+  return entries;
+}
+
+std::string TextOf(const Json& value) {
+  if (value.is_string()) return value.get<std::string>();
+  return value.is_number() || value.is_boolean() ? value.dump() : "";
+}
+
+absl::Status ReadNumber(const Json& value,
+                        const std::function<void(double)>& set) {
+  if (value.is_null()) return absl::OkStatus();
+  NINES_ASSIGN_OR_RETURN(const double number,
+                         ParseNumber(TextOf(value), Quantity::kNumber));
+  set(number);
+  return absl::OkStatus();
+}
+
+}  // namespace nines

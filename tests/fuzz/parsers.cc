@@ -1,0 +1,77 @@
+// libFuzzer targets for the readers of users' files. NINES_FUZZ_TARGET picks
+// one; deploy/fuzz gives each its seeds. Any input may be refused, but none may
+// crash, and a topology that is accepted must come back whole from our JSON and
+// our CSV.
+#include <cstdlib>
+#include <iostream>
+
+#include "google/protobuf/util/message_differencer.h"
+#include "service/formats/design_csv.h"
+#include "service/formats/export.h"
+#include "service/formats/import.h"
+#include "service/formats/requests_csv.h"
+
+namespace nines {
+namespace {
+
+void Fail(const std::string& why) {
+  std::cerr << why << "\n";
+  std::abort();
+}
+
+void CheckImport(const v1::ImportTopologyRequest& request) {
+  auto read = Import(request);
+  if (!read.ok()) return;
+  v1::Topology& topology = *read->mutable_topology();
+  topology.clear_import_warnings();
+  const auto snapshot = Snapshot::Create(topology, Snapshot::Use::kOneRequest);
+  if (!snapshot.ok()) return;
+  for (const auto format : {v1::EXPORT_FORMAT_JSON, v1::EXPORT_FORMAT_CSV}) {
+    v1::ImportTopologyRequest again;
+    again.mutable_file()->set_content(
+        Export(**snapshot, format).value().content());
+    auto back = Import(again);
+    if (!back.ok())
+      Fail(back.status().ToString() + "\n" + again.file().content());
+    back->mutable_topology()->clear_import_warnings();
+    if (!google::protobuf::util::MessageDifferencer::Equals(topology,
+                                                            back->topology())) {
+      Fail("the round trip changed\n" + topology.DebugString() + "into\n" +
+           back->topology().DebugString());
+    }
+  }
+}
+
+void ReadOtherTables(const v1::File& file) {
+  std::vector<std::string> warnings;
+  const auto text = DecodeText(file, "", warnings);
+  if (!text.ok()) return;
+  v1::SpineSpec spine;
+  v1::UpgradeSpec upgrade;
+  ReadRequests(*text, {}, {}, false).IgnoreError();
+  ReadRequests(*text, {}, {}, true).IgnoreError();
+  ReadSpineDemands(*text, {}, spine).IgnoreError();
+  ReadSpineLinks(*text, {}, spine).IgnoreError();
+  ReadCandidates(*text, {}, upgrade).IgnoreError();
+}
+
+void Fuzz(std::string_view target, std::string content) {
+  v1::ImportTopologyRequest request;
+  request.mutable_file()->set_content(std::move(content));
+  if (target == "requests") return ReadOtherTables(request.file());
+  if (target == "nodes") {
+    *request.mutable_nodes() = request.file();
+    request.mutable_file()->set_content("source,target\nZürich,Bern\n");
+  }
+  // Formats are recognised by content, so the seeds lead to the other readers.
+  CheckImport(request);
+}
+
+}  // namespace
+}  // namespace nines
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  static const char* const target = std::getenv("NINES_FUZZ_TARGET");
+  nines::Fuzz(target == nullptr ? "" : target, std::string(data, data + size));
+  return 0;
+}
