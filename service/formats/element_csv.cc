@@ -39,17 +39,18 @@ const std::vector<std::string>& ColumnNames() {
 }
 
 TableSchema ElementSchema() {
+  std::map<std::string, Quantity> quantities = {
+      {"repair_hours", Quantity::kHours}};
+  for (const TableSchema& table : {LinkSchema(), NodeSchema()}) {
+    for (const Column& column : table.columns)
+      quantities[column.name] = column.quantity;
+  }
   TableSchema schema = {"elements",
                         {{kElementColumn, "", Quantity::kText, true}}};
   for (const std::string& name : ColumnNames()) {
-    const bool text = name == "id" || name == "source" || name == "target" ||
-                      name == "label" || name == "down" || name == "srlgs";
-    schema.columns.push_back({name, "",
-                              text ? Quantity::kText
-                              : name.ends_with("availability")
-                                  ? Quantity::kProbability
-                              : name.ends_with("itude") ? Quantity::kDegrees
-                                                        : Quantity::kNumber});
+    schema.columns.push_back(
+        {name, "",
+         quantities.contains(name) ? quantities[name] : Quantity::kNumber});
   }
   return schema;
 }

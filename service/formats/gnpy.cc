@@ -1,13 +1,19 @@
 // In GNPy a cable is two one-way chains of fibres and amplifiers between
 // ROADMs.
 #include <algorithm>
+#include <array>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "service/formats/json.h"
 #include "service/model/status.h"
 
 namespace nines {
 namespace {
+
+constexpr std::array kTypes = {"Transceiver", "Roadm", "Fiber",
+                               "RamanFiber",  "Edfa",  "Multiband_amplifier",
+                               "Fused"};
 
 struct Element {
   const Json* json = nullptr;
@@ -80,6 +86,13 @@ absl::StatusOr<std::vector<Element>> ReadElements(const Json& root) {
                         TextOf(Member(*json, "uid")),
                         TextOf(Member(*json, "type")),
                         {}});
+    // Taken for an amplifier, a fibre would lose its length and a ROADM its
+    // site.
+    const std::string& type = elements.back().type;
+    if (std::ranges::count(kTypes, type) == 0) {
+      return BadFile(Quote(elements.back().uid), " has the type ", Quote(type),
+                     ", which is none of ", absl::StrJoin(kTypes, ", "));
+    }
     if (!positions.try_emplace(elements.back().uid, elements.size() - 1)
              .second) {
       return BadFile("two elements have the uid ", Quote(elements.back().uid));

@@ -43,6 +43,31 @@ struct Match {
   std::string unit;
 };
 
+// One set of options serves all of a command's tables, so a name may be any
+// table's.
+absl::Status CheckMappedNames(const v1::TableOptions& options,
+                              const TableSchema& schema) {
+  constexpr const char* kNames =
+      "id source target destination label latitude longitude unavailability "
+      "availability mtbf_hours "
+      "mttr_hours down length_km delay_ms cost capacity standby_systems srlgs "
+      "two_way volume max_paths "
+      "bandwidth diverse_from on_availability off_availability";
+  for (const auto& mapping : options.columns()) {
+    const std::string name = mapping.first.substr(mapping.first.find('.') + 1);
+    bool known = std::ranges::count(schema.columns, name, &Column::name) > 0;
+    Suggestion nearest(name);
+    for (const absl::string_view other : absl::StrSplit(kNames, ' ')) {
+      known = known || other == name;
+      nearest.Consider(std::string(other));
+    }
+    if (!known)
+      return BadRequest("no table has a column called ", Quote(name),
+                        nearest.Hint());
+  }
+  return absl::OkStatus();
+}
+
 const std::string* Mapping(const v1::TableOptions& options,
                            const TableSchema& schema, const Column& column) {
   for (const std::string& key :
@@ -102,6 +127,7 @@ absl::StatusOr<Table> Table::Open(const Text& text, TableSchema schema,
   if (!mark.empty() && mark != "." && mark != ",") {
     return BadRequest("the decimal mark must be a point or a comma");
   }
+  NINES_RETURN_IF_ERROR(CheckMappedNames(options, schema));
   Table table(text, std::move(schema));
   NINES_RETURN_IF_ERROR(table.FindHeader(options));
   NINES_RETURN_IF_ERROR(table.MatchColumns(options));

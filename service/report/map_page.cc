@@ -125,7 +125,7 @@ MapContent MapOf(std::vector<v1::Route> routes) {
 MapContent MapOf(const v1::Plan& plan) {
   MapContent content = {"Plan", {plan.routes().begin(), plan.routes().end()}};
   content.notes = {absl::StrFormat(
-      "%d of %d routes proven best; mean unavailability %.3e",
+      "%d of %d routes proven best\nMean unavailability %.3e",
       plan.proven_count(), plan.demand_count(), plan.mean_unavailability())};
   for (const auto& point : plan.single_points_of_failure())
     content.weak_points.push_back(point.element());
@@ -174,8 +174,11 @@ absl::StatusOr<std::string> RenderMap(const Snapshot& snapshot,
   Json data = NetworkData(snapshot);
   data["title"] = content.title;
   data["notes"] = content.notes;
-  for (const std::string& warning : snapshot.warnings())
-    data["notes"].push_back(warning);
+  // A spine brings its own warnings, since it may not use the links' figures.
+  if (content.spine.empty()) {
+    for (const std::string& warning : snapshot.warnings())
+      data["notes"].push_back(warning);
+  }
   NINES_ASSIGN_OR_RETURN(data["spine"], LinkNumbers(snapshot, content.spine));
   data["routes"] = data["weak"] = Json::array();
   for (const v1::Route& route : content.routes) {

@@ -83,6 +83,13 @@ TEST(Gnpy, MakesOneLinkOfTwoChains) {
   EXPECT_EQ(topology.links(0).length_km(), 120);
 }
 
+TEST(Gnpy, RefusesAnUnknownTypeRatherThanLoseALength) {
+  std::string file = Sample("gnpy.json");
+  file.replace(file.find("Fiber"), 5, "Fibre");
+  EXPECT_THAT(Read(file), FailsWith(v1::ERROR_REASON_INVALID_FILE,
+                                    "\"east 1\" has the type \"Fibre\""));
+}
+
 TEST(Ietf, ReadsTheLowestLayerWithTheRisksOfBothDirections) {
   const v1::Topology topology = Load("ietf.json", "IETF RFC 8345");
   ASSERT_EQ(topology.links_size(), 1);

@@ -151,5 +151,21 @@ TEST(Csv, NoNameBecomesAFormulaAndEachReadsBack) {
   }
 }
 
+TEST(Tables, AMistypedColumnOptionIsRefused) {
+  EXPECT_THAT(
+      Read("source,target,p\na,b,0.9\n",
+           Proto{R"(options { columns { key: "availabilty" value: "p" } })"}),
+      FailsWith(v1::ERROR_REASON_INVALID_REQUEST,
+                "did you mean \"availability\""));
+}
+
+TEST(Tables, OurOwnTableTakesUnitsInCells) {
+  EXPECT_EQ(Value(Read("nines_element,id,source,target,length_km\nnode,a\nnode,"
+                       "b\nlink,l,a,b,500 m\n"))
+                .links(0)
+                .length_km(),
+            0.5);
+}
+
 }  // namespace
 }  // namespace nines::test
