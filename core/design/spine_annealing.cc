@@ -15,6 +15,9 @@ constexpr uint64_t kChainWork = 60'000'000;
 struct Schedule {
   uint64_t work;
   Clock::time_point end = Clock::time_point::max();
+  // Temperatures, times the number of nodes.
+  double first = 0.8;
+  double last = 0.09;
 };
 
 // Cools from the first temperature to the last over the work or the time,
@@ -24,8 +27,8 @@ std::vector<LinkId> Cool(SpineChain& chain, const Schedule& schedule,
                          const std::function<void(double)>& report) {
   // A swap moves about one node in n, and the score by about as much.
   const auto nodes = static_cast<double>(search.model.network.node_count());
-  const double first = 0.8 / nodes;
-  const double last = 0.09 / nodes;
+  const double first = schedule.first / nodes;
+  const double last = schedule.last / nodes;
   const Clock::time_point start = Clock::now();
   const bool timed = schedule.end != Clock::time_point::max();
   const double seconds =
@@ -46,6 +49,25 @@ std::vector<LinkId> Cool(SpineChain& chain, const Schedule& schedule,
     report(done);
   }
   return best;
+}
+
+// Chains end too warm to have settled. So the best tree of all is cooled again,
+// from a temperature that keeps its shape.
+void Polish(const SpineSearch& search, uint64_t seed, Clock::time_point end) {
+  const std::vector<LinkId> links = search.best.Get().links;
+  if (links.empty() || search.control.Interrupted() || Clock::now() >= end)
+    return;
+  RunWorkers(search.control.threads, [&](int worker) {
+    SpineChain chain(search.model, seed + worker);
+    chain.StartFrom(links);
+    search.best.Offer(Tree(
+        search.model.network,
+        Cool(chain, {UINT64_MAX, end, 0.2, 0.04}, search, [&](double done) {
+          search.best.Report("polishing",
+                             static_cast<uint64_t>(1000 * std::min(1.0, done)),
+                             1000);
+        })));
+  });
 }
 
 }  // namespace
@@ -74,11 +96,12 @@ void Anneal(const SpineSearch& search) {
 
   const bool timed = search.options.seconds > 0;
   // The last chains must leave time for their trees' evaluation.
-  const Clock::time_point end =
+  const Clock::time_point last =
       timed ? control.deadline - std::chrono::duration_cast<Clock::duration>(
                                      std::chrono::duration<double>(
                                          1.5 * evaluation_seconds + 0.01))
             : Clock::time_point::max();
+  const Clock::time_point end = timed ? last - (last - start) / 5 : last;
   std::atomic<uint64_t> finished = 0;
   ParallelFor(
       timed ? SIZE_MAX / 2 : kChains, control.threads,
@@ -107,6 +130,7 @@ void Anneal(const SpineSearch& search) {
           schedule.work *= 2;
         return !control.Interrupted() && Clock::now() < end;
       });
+  if (timed) Polish(search, seed(kChains), last);
 }
 
 }  // namespace nines

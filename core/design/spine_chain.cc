@@ -107,12 +107,21 @@ bool SpineChain::Start(const Control& control) {
   for (size_t setbacks = 0; !admissibility_.Everywhere(tree_);) {
     if (control.Interrupted() || (!Mend() && ++setbacks > 200)) return false;
   }
+  Settle();
+  return true;
+}
+
+void SpineChain::StartFrom(std::span<const LinkId> links) {
+  tree_ = Tree(model_.network, links);
+  Settle();
+}
+
+void SpineChain::Settle() {
   for (const LinkId link : model_.usable) {
     if (!tree_.Has(link)) outside_.push_back(link);
   }
   score_ = *Score(kInfinity);
   kept_.swap(trial_);
-  return true;
 }
 
 std::optional<double> SpineChain::Score(double limit) {

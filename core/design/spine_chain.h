@@ -24,6 +24,8 @@ class SpineChain {
   // Starts from a tree of short paths to a central node, and mends it until it
   // is admissible. False if that takes too long.
   bool Start(const Control& control);
+  // Starts from an admissible tree instead.
+  void StartFrom(std::span<const LinkId> links);
 
   // Tries a random swap, and keeps it if the tree stays admissible and the
   // score rises by less than a random amount, of mean `temperature` times the
@@ -49,6 +51,7 @@ class SpineChain {
   }
   void GrowFrom(NodeId root);
   bool Mend();
+  void Settle();
   void Apply(const Swap& swap);
   // Of the tree as it is, into `trial_`. Nullopt if that is surely, or very
   // likely, above `limit`.
