@@ -10,6 +10,7 @@ namespace {
 
 // Without a time limit, so many chains run, however many threads there are.
 constexpr uint64_t kChains = 8;
+constexpr int kPolishes = 3;
 constexpr uint64_t kChainWork = 60'000'000;
 
 struct Schedule {
@@ -62,7 +63,7 @@ void Polish(const SpineSearch& search, uint64_t seed, Clock::time_point end) {
     chain.StartFrom(links);
     search.best.Offer(Tree(
         search.model.network,
-        Cool(chain, {UINT64_MAX, end, 0.2, 0.04}, search, [&](double done) {
+        Cool(chain, {UINT64_MAX, end, 0.3, 0.05}, search, [&](double done) {
           search.best.Report("polishing",
                              static_cast<uint64_t>(1000 * std::min(1.0, done)),
                              1000);
@@ -101,7 +102,7 @@ void Anneal(const SpineSearch& search) {
                                      std::chrono::duration<double>(
                                          1.5 * evaluation_seconds + 0.01))
             : Clock::time_point::max();
-  const Clock::time_point end = timed ? last - (last - start) / 5 : last;
+  const Clock::time_point end = timed ? last - (last - start) / 3 : last;
   std::atomic<uint64_t> finished = 0;
   ParallelFor(
       timed ? SIZE_MAX / 2 : kChains, control.threads,
@@ -130,7 +131,10 @@ void Anneal(const SpineSearch& search) {
           schedule.work *= 2;
         return !control.Interrupted() && Clock::now() < end;
       });
-  if (timed) Polish(search, seed(kChains), last);
+  for (int round = 1; timed && round <= kPolishes; ++round) {
+    Polish(search, seed(round * kChains),
+           end + (last - end) * round / kPolishes);
+  }
 }
 
 }  // namespace nines
