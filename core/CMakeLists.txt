@@ -51,3 +51,15 @@ nines_library(nines_design
 target_link_libraries(nines_design PRIVATE PkgConfig::CBC)
 # At -O3, GCC 12 fuses the loops over lanes and then fails to vectorise them.
 set_source_files_properties(design/pair_batch.cc PROPERTIES COMPILE_OPTIONS "-O2;-ftree-vectorize")
+
+nines_library(nines_analysis
+  SOURCES
+    analysis/capacity.cc
+    analysis/composite_paths.cc
+    analysis/connectivity.cc
+    analysis/inference.cc
+    analysis/merge_plan.cc
+    analysis/partition_tables.cc
+    analysis/splitting.cc
+    analysis/state_space.cc
+  USES nines_routing)

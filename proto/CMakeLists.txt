@@ -1,4 +1,4 @@
-set(subjects design errors files jobs reservations routing service topology)
+set(subjects analysis design errors files jobs reservations routing service topology)
 set(out ${CMAKE_CURRENT_BINARY_DIR})
 
 set(generated)

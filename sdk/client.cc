@@ -33,6 +33,53 @@ absl::StatusOr<JobHandle> Client::Start(const v1::JobSpec& spec,
   return Job(request.id());
 }
 
+namespace {
+
+// The caller never learns the job's id, so the job does not outlive the call.
+absl::StatusOr<v1::JobResult> RunToEnd(const Client& client,
+                                       const std::string& topology,
+                                       v1::JobSpec& spec,
+                                       const CallOptions& options) {
+  spec.mutable_topology()->set_name(topology);
+  const absl::StatusOr<JobHandle> handle = client.Start(spec, "", options);
+  if (!handle.ok()) return handle.status();
+  const absl::StatusOr<v1::Job> job = handle->Wait({}, options);
+  const CallOptions briefly = {.timeout = std::chrono::seconds(2)};
+  if (!job.ok()) handle->Cancel(briefly).IgnoreError();
+  v1::DeleteJobRequest request;
+  request.set_id(handle->id());
+  client.DeleteJob(request, briefly).IgnoreError();
+  if (!job.ok()) return job.status();
+  if (job->has_error()) return FromError(job->error());
+  if (job->state() != v1::JOB_STATE_DONE)
+    return absl::CancelledError("the job was cancelled");
+  return job->result();
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Connectivity> Client::Connectivity(
+    const std::string& topology, const v1::ConnectivitySpec& spec,
+    const CallOptions& options) const {
+  v1::JobSpec job;
+  *job.mutable_connectivity() = spec;
+  const absl::StatusOr<v1::JobResult> result =
+      RunToEnd(*this, topology, job, options);
+  if (!result.ok()) return result.status();
+  return result->connectivity();
+}
+
+absl::StatusOr<v1::CapacityReliability> Client::Capacity(
+    const std::string& topology, const v1::CapacitySpec& spec,
+    const CallOptions& options) const {
+  v1::JobSpec job;
+  *job.mutable_capacity() = spec;
+  const absl::StatusOr<v1::JobResult> result =
+      RunToEnd(*this, topology, job, options);
+  if (!result.ok()) return result.status();
+  return result->capacity();
+}
+
 #define NINES_DEFINE(Name, Response)                                        \
   std::future<absl::StatusOr<v1::Response>> Client::Async##Name(            \
       const v1::Name##Request& request, const CallOptions& options) const { \

@@ -89,25 +89,32 @@ nines_library(nines_jobs
     jobs/execution.cc
     jobs/job_queue.cc
     jobs/plan_task.cc
+    jobs/reliability_task.cc
     jobs/spine_task.cc
     jobs/task.cc
-  USES nines_design nines_reservations)
+  USES nines_analysis nines_design nines_reservations)
+
+nines_library(nines_service_analysis
+  SOURCES analysis/explain.cc
+  USES nines_analysis nines_reservations)
 
 nines_library(nines_worker_pool SOURCES rpc/worker_pool.cc USES Threads::Threads)
 
 nines_library(nines_rpc
   SOURCES
+    rpc/analysis_calls.cc
     rpc/dispatcher.cc
     rpc/job_calls.cc
     rpc/reservation_calls.cc
     rpc/routing_calls.cc
     rpc/server.cc
     rpc/topology_calls.cc
-  USES nines_formats nines_jobs nines_worker_pool
+  USES nines_formats nines_jobs nines_service_analysis nines_worker_pool
     nines_grpc nines::sdk gRPC::grpc++_reflection)
 
 nines_library(nines_cli
   SOURCES
+    cli/analysis_commands.cc
     cli/command.cc
     cli/design_commands.cc
     cli/file_commands.cc
@@ -116,6 +123,7 @@ nines_library(nines_cli
     cli/job_runner.cc
     cli/map_option.cc
     cli/print.cc
+    cli/print_analysis.cc
     cli/print_design.cc
     cli/reservation_commands.cc
     cli/route_commands.cc
@@ -136,6 +144,7 @@ set(common_headers <functional> <map> <mutex> <stop_token> <thread>
   <absl/strings/str_format.h> <nines/v1/service.pb.h>)
 target_precompile_headers(nines_service_model PRIVATE ${common_headers})
 target_precompile_headers(nines_cli PRIVATE ${common_headers})
-foreach(target nines_formats nines_store nines_reservations nines_jobs nines_rpc)
+foreach(target nines_formats nines_store nines_reservations nines_jobs nines_rpc
+    nines_service_analysis)
   target_precompile_headers(${target} REUSE_FROM nines_service_model)
 endforeach()

@@ -15,11 +15,14 @@ endfunction()
 include(GoogleTest)
 
 nines_library(nines_oracle
-  SOURCES oracle/route_oracle.cc oracle/spine_oracle.cc support/networks.cc
+  SOURCES oracle/route_oracle.cc oracle/spine_oracle.cc oracle/state_oracle.cc
+    support/networks.cc
   USES nines_model)
 
 nines_test(core_tests
   SOURCES
+    core/analysis/inference_test.cc
+    core/analysis/reliability_test.cc
     core/design/plan_test.cc
     core/design/spine_test.cc
     core/graph/blocks_test.cc
@@ -27,7 +30,7 @@ nines_test(core_tests
     core/routing/exact_search_property_test.cc
     core/routing/exact_search_test.cc
     core/routing/methods_test.cc
-  USES nines_design nines_oracle)
+  USES nines_analysis nines_design nines_oracle)
 
 if(NINES_PARTS STREQUAL core)
   return()
@@ -45,6 +48,7 @@ set_source_files_properties(support/files.cc support/process.cc PROPERTIES
 nines_test(service_tests
   SOURCES
     sdk/client_test.cc
+    service/analysis/analysis_test.cc
     service/cli/cli_test.cc
     service/cli/planner_test.cc
     service/formats/export_test.cc

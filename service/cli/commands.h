@@ -7,6 +7,7 @@ namespace nines {
 
 void AddRouteCommands(Command& program);
 void AddDesignCommands(Command& program);
+void AddAnalysisCommands(Command& program);
 void AddJobCommands(Command& program);
 void AddReservationCommands(Command& program);
 void AddFileCommands(Command& program);

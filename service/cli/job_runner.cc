@@ -10,6 +10,7 @@
 #include "absl/strings/str_format.h"
 #include "service/cli/interrupt.h"
 #include "service/cli/print.h"
+#include "service/cli/print_analysis.h"
 #include "service/cli/print_design.h"
 
 namespace nines {
@@ -89,6 +90,10 @@ absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job) {
     case v1::JobResult::kSpine:
       return show(result.spine(), PrintSpine,
                   result.spine().outcome() == v1::OUTCOME_MET);
+    case v1::JobResult::kConnectivity:
+      return show(result.connectivity(), PrintConnectivity, true);
+    case v1::JobResult::kCapacity:
+      return show(result.capacity(), PrintCapacity, true);
     default:
       return show(result.upgrade(), PrintUpgrades, true);
   }

@@ -6,6 +6,7 @@ int main(int argc, char** argv) {
         nines::AddFileCommands(program);
         nines::AddRouteCommands(program);
         nines::AddDesignCommands(program);
+        nines::AddAnalysisCommands(program);
         nines::AddJobCommands(program);
         nines::AddTopologyCommands(program);
         nines::AddReservationCommands(program);

@@ -44,6 +44,10 @@ absl::StatusOr<Task> PrepareTask(const Snapshot& snapshot,
       return PrepareSpine(snapshot, spec.spine());
     case v1::JobSpec::kUpgrade:
       return PrepareUpgrade(snapshot, spec.upgrade(), booked);
+    case v1::JobSpec::kConnectivity:
+      return PrepareConnectivity(snapshot, spec.connectivity());
+    case v1::JobSpec::kCapacity:
+      return PrepareCapacity(snapshot, spec.capacity());
     default:
       return BadRequest("the job has no task that this server knows");
   }

@@ -26,6 +26,10 @@ absl::StatusOr<Task> PreparePlan(const Snapshot& snapshot,
                                  const Booked& booked);
 absl::StatusOr<Task> PrepareSpine(const Snapshot& snapshot,
                                   const v1::SpineSpec& spec);
+absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,
+                                         const v1::ConnectivitySpec& spec);
+absl::StatusOr<Task> PrepareCapacity(const Snapshot& snapshot,
+                                     const v1::CapacitySpec& spec);
 absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
                                     const v1::UpgradeSpec& spec,
                                     const Booked& booked);

@@ -54,14 +54,25 @@ std::string Objection(const Snapshot* before, const Snapshot& after,
 
 }  // namespace
 
-void Assess(const Snapshot& snapshot, const Loads& loads,
-            v1::Reservation& reservation) {
-  thread_local RouteEvaluator evaluator;
+std::vector<Path> StandingPaths(const Snapshot& snapshot,
+                                const v1::Reservation& reservation) {
   std::vector<Path> paths;
   for (const v1::Path& booked : reservation.route().paths()) {
     if (std::optional<Path> path = Retrace(snapshot, booked))
       paths.push_back(*std::move(path));
   }
+  return paths;
+}
+
+bool BelowTarget(const v1::Reservation& reservation, Weight weight) {
+  return DownChance(weight) == 1 ||
+         weight > TargetWeight({.target = TargetOf(reservation.request())});
+}
+
+void Assess(const Snapshot& snapshot, const Loads& loads,
+            v1::Reservation& reservation) {
+  thread_local RouteEvaluator evaluator;
+  const std::vector<Path> paths = StandingPaths(snapshot, reservation);
   const Weight weight =
       paths.empty()
           ? kDownWeight
@@ -70,8 +81,7 @@ void Assess(const Snapshot& snapshot, const Loads& loads,
                                paths);
   reservation.set_unavailability(DownChance(weight));
   reservation.clear_impairments();
-  if (reservation.unavailability() == 1 ||
-      weight > TargetWeight({.target = TargetOf(reservation.request())})) {
+  if (BelowTarget(reservation, weight)) {
     reservation.add_impairments(v1::IMPAIRMENT_BELOW_TARGET);
   }
   if (std::ssize(paths) < reservation.route().paths_size()) {

@@ -5,6 +5,12 @@
 
 namespace nines {
 
+// Its paths whose links all still exist and join the same nodes.
+std::vector<Path> StandingPaths(const Snapshot& snapshot,
+                                const v1::Reservation& reservation);
+// Whether a route of this weight misses the reservation's δ, or is always down.
+bool BelowTarget(const v1::Reservation& reservation, Weight weight);
+
 // Sets the reservation's `unavailability` and `impairments`.
 void Assess(const Snapshot& snapshot, const Loads& loads,
             v1::Reservation& reservation);

@@ -6,6 +6,7 @@ set_target_properties(nines_lemon_peer PROPERTIES CXX_STANDARD 17)
 
 add_executable(nines_bench
   acceptance.cc
+  analysis.cc
   bench.cc
   design.cc
   files.cc

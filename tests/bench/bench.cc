@@ -62,6 +62,7 @@ int main(int argc, char** argv) try {
       {"service", nines::bench::Service, true},
       {"plans", nines::bench::Plans, true},
       {"spines", nines::bench::Spines, true},
+      {"analysis", nines::bench::Analysis, true},
       {"kills", nines::bench::Kills, false},
   };
   const std::vector<std::string> chosen(argv + 1, argv + argc);

@@ -20,6 +20,7 @@ void Growth();
 void Service();
 void Plans();
 void Spines();
+void Analysis();
 void Kills();
 void Files();
 void Map();

@@ -111,6 +111,20 @@ NetworkSpec RandomBackbone(Random& random, int nodes) {
   return spec;
 }
 
+NetworkSpec SquareGrid(int side, double unavailability) {
+  NetworkSpec spec;
+  spec.nodes.resize(side * side);
+  const auto join = [&](int a, int b) {
+    spec.links.push_back({static_cast<NodeId>(a), static_cast<NodeId>(b),
+                          Unavailability(unavailability)});
+  };
+  for (int node = 0; node < side * side; ++node) {
+    if (node % side > 0) join(node - 1, node);
+    if (node >= side) join(node - side, node);
+  }
+  return spec;
+}
+
 void AddDucts(Random& random, NetworkSpec& spec) {
   const Network network(spec);
   for (const NodeId node : network.nodes()) {

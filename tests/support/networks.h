@@ -50,6 +50,9 @@ NetworkSpec RandomMultigraph(Random& random, int nodes, int links,
 // neighbours. Links fail by length; nodes at 1e-6.
 NetworkSpec RandomBackbone(Random& random, int nodes);
 
+// Numbered row by row, with perfect nodes.
+NetworkSpec SquareGrid(int side, double unavailability);
+
 // At every site, two of the links share a duct of 1e-7 to 1e-4.
 void AddDucts(Random& random, NetworkSpec& spec);
 

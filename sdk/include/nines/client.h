@@ -34,6 +34,15 @@ class Client {
                                   std::optional<double> availability = {},
                                   const CallOptions& options = {}) const;
 
+  // Each runs its job on a stored topology, and waits for the answer. To follow
+  // the bounds as they close, use Start.
+  absl::StatusOr<v1::Connectivity> Connectivity(
+      const std::string& topology, const v1::ConnectivitySpec& spec,
+      const CallOptions& options = {}) const;
+  absl::StatusOr<v1::CapacityReliability> Capacity(
+      const std::string& topology, const v1::CapacitySpec& spec,
+      const CallOptions& options = {}) const;
+
   // Starts a job. Without an id it gets a random one; with one, starting the
   // same job again only returns its handle.
   absl::StatusOr<JobHandle> Start(const v1::JobSpec& spec,

@@ -33,6 +33,7 @@ using Reader = std::function<bool(const Message&)>;
   CALL(InspectTopology, Inspection)                    \
   CALL(ComputeRoute, Route)                            \
   CALL(EvaluateRoute, Route)                           \
+  CALL(ExplainRoutes, ExplainRoutesResponse)           \
   CALL(PatchTopology, PatchTopologyResponse)           \
   CALL(Reserve, Reservation)                           \
   CALL(ReserveBatch, ReserveBatchResponse)             \

@@ -1,0 +1,251 @@
+// nines explain, connectivity and capacity.
+#include "service/cli/commands.h"
+#include "service/cli/interrupt.h"
+#include "service/cli/job_runner.h"
+#include "service/cli/print_analysis.h"
+#include "service/cli/route_options.h"
+#include "service/formats/numbers.h"
+
+namespace nines {
+namespace {
+
+struct ExplainArguments {
+  Session session;
+  v1::ExplainRoutesRequest request;
+  v1::RouteSpec route;
+  v1::PlanSpec plan;
+  v1::NamedRoute given;
+  google::protobuf::RepeatedPtrField<v1::Element> down;
+  google::protobuf::RepeatedPtrField<v1::Element> up;
+};
+
+// Takes the number after the last `mark` off the text.
+absl::StatusOr<double> TakeNumber(std::string& text, char mark,
+                                  Quantity quantity) {
+  const size_t at = text.rfind(mark);
+  if (at == std::string::npos)
+    return BadRequest(Quote(text), " lacks \"", std::string(1, mark),
+                      "\" and a number");
+  const absl::StatusOr<double> number =
+      ParseNumber(text.substr(at + 1), quantity);
+  text.resize(at);
+  return number;
+}
+
+void AddRoute(const v1::Route& route, v1::ExplainRoutesRequest& request) {
+  v1::NamedRoute& named = *request.add_routes();
+  const auto& labels = route.paths().empty()
+                           ? v1::Path::default_instance().node_labels()
+                           : route.paths(0).node_labels();
+  named.set_id(labels.empty() ? route.source() + " to " + route.destination()
+                              : labels[0] + " to " + *labels.rbegin());
+  named.set_source(route.source());
+  for (const v1::Path& path : route.paths())
+    *named.add_paths()->mutable_links() = path.links();
+}
+
+// Routes are found as the network stands, without the evidence.
+absl::Status FindRoutes(ExplainArguments& arguments) {
+  Session& session = arguments.session;
+  v1::ExplainRoutesRequest& request = arguments.request;
+  if (!arguments.route.source().empty()) {
+    v1::ComputeRouteRequest routing;
+    *routing.mutable_topology() = request.topology();
+    *routing.mutable_route() = arguments.route;
+    NINES_ASSIGN_OR_RETURN(
+        const v1::Route route,
+        session.client().ComputeRoute(routing, session.options()));
+    if (route.has_shortfall()) session.Warn(route.shortfall().message());
+    AddRoute(route, request);
+    return absl::OkStatus();
+  }
+  v1::JobSpec spec;
+  *spec.mutable_topology() = request.topology();
+  *spec.mutable_plan() = arguments.plan;
+  *spec.mutable_plan()->mutable_route() = arguments.route;
+  const Interrupt interrupt;
+  NINES_ASSIGN_OR_RETURN(const JobHandle handle,
+                         session.client().Start(spec, "", session.options()));
+  const absl::StatusOr<v1::Job> job = Follow(handle, interrupt.token());
+  if (!job.ok()) {
+    handle.Cancel(session.options()).IgnoreError();
+    return job.status();
+  }
+  if (job->has_error()) return FromError(job->error());
+  for (const v1::Route& route : job->result().plan().routes())
+    AddRoute(route, request);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Exit> Explain(ExplainArguments& arguments) {
+  Session& session = arguments.session;
+  v1::ExplainRoutesRequest& request = arguments.request;
+  const int searches = int{!arguments.route.source().empty()} +
+                       int{arguments.plan.ByteSizeLong() > 0};
+  if (searches + int{!arguments.given.paths().empty()} +
+          int{request.all_reservations() || !request.reservations().empty()} !=
+      1) {
+    return BadRequest(
+        "give just one of: the two nodes S and T, --path, a plan with --to, or "
+        "reservations");
+  }
+  for (const bool down : {true, false}) {
+    for (const v1::Element& element : down ? arguments.down : arguments.up) {
+      v1::Observation& seen = *request.add_observations();
+      *seen.mutable_element() = element;
+      seen.set_down(down);
+    }
+  }
+  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  if (searches > 0) NINES_RETURN_IF_ERROR(FindRoutes(arguments));
+  if (!arguments.given.paths().empty()) *request.add_routes() = arguments.given;
+  NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExplainRoutes(
+                                                  request, session.options()));
+  session.WarnOfAll(response.warnings());
+  if (!session.PrintedJson(response)) PrintExplanations(response);
+  return Exit::kDone;
+}
+
+void AddEvidenceOptions(Command& command, ExplainArguments& arguments) {
+  v1::ExplainRoutesRequest& request = arguments.request;
+  command.Group("Evidence");
+  AddElementOptions(command, "--down", "that are down", arguments.down);
+  AddElementOptions(command, "--up", "that are up", arguments.up);
+  const auto add_odds = [&](const char* name, v1::ElementKind kind) {
+    command.Option(
+        name, "ID=RATIO",
+        "Evidence so many times as likely if it is down; may be repeated",
+        [&request, kind](std::string text) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(const double ratio,
+                                 TakeNumber(text, '=', Quantity::kNumber));
+          v1::Observation& seen = *request.add_observations();
+          seen.mutable_element()->set_kind(kind);
+          seen.mutable_element()->set_id(text);
+          seen.set_likelihood_ratio(ratio);
+          return absl::OkStatus();
+        },
+        Command::Times::kAny);
+  };
+  add_odds("--odds-link", v1::ELEMENT_KIND_LINK);
+  add_odds("--odds-node", v1::ELEMENT_KIND_NODE);
+  add_odds("--odds-srlg", v1::ELEMENT_KIND_SRLG);
+  const std::vector<std::string> numbers = {"1", "2", "3", "4",
+                                            "5", "6", "7", "8"};
+  command.Choice(
+      "--path-down", numbers, "A path that is down",
+      [&](int path) { request.add_paths_down(path - 1); },
+      Command::Times::kAny);
+  command.Choice(
+      "--path-up", numbers, "A path that is up",
+      [&](int path) { request.add_paths_up(path - 1); }, Command::Times::kAny);
+  command.Choice("--service", {"down", "up"}, "How the service is",
+                 [&](int choice) { request.set_service_down(choice == 1); });
+  command.Probability("--leak", "That other causes take the service down",
+                      [&](double leak) { request.set_leak(leak); });
+  command.Probability("--path-leak", "The same for each path",
+                      [&](double leak) { request.set_path_leak(leak); });
+}
+
+void AddExplain(Command command) {
+  auto& arguments = command.Arguments<ExplainArguments>();
+  arguments.session.AddNetwork(command);
+  command.Text("S", "", "The source of a route to find",
+               *arguments.route.mutable_source());
+  command.Text("T", "", "Its destination",
+               *arguments.route.mutable_destination());
+  AddPathOption(command, "--path", "Instead, a path",
+                *arguments.given.mutable_paths());
+  AddListOption(
+      command, "--to", "Instead, the plan to these concentrators",
+      [&](const std::string& name) { arguments.plan.add_concentrators(name); });
+  command.Flag("--topology-demands",
+               "Instead, the plan of the network's demands",
+               [&] { arguments.plan.set_topology_demands(true); });
+  AddListOption(
+      command, "--reservation", "Instead, these reservations",
+      [&](const std::string& id) { arguments.request.add_reservations(id); });
+  command.Flag("--reservations", "Instead, every reservation",
+               [&] { arguments.request.set_all_reservations(true); });
+  AddEvidenceOptions(command, arguments);
+  AddRouteOptions(command, arguments.route);
+  arguments.session.AddCommonOptions(command);
+  command.Run([&] { return Explain(arguments); });
+}
+
+// Runs `job` as `command`, between the nodes S and T, with the options that
+// `add` declares.
+template <class Spec>
+void AddBetween(Command& command, const v1::JobSpec& job, Spec& spec,
+                const std::function<void()>& add) {
+  auto& runner = command.Arguments<JobRunner>();
+  runner.session().AddNetwork(command);
+  command.Required("S", "One node", *spec.mutable_source());
+  command.Required("T", "The other", *spec.mutable_destination());
+  add();
+  runner.AddOptions(command);
+  command.Run([&] { return runner.Run(job); });
+}
+
+void AddConnectivity(Command command) {
+  auto& job = command.Arguments<v1::JobSpec>();
+  v1::ConnectivitySpec& spec = *job.mutable_connectivity();
+  AddBetween(command, job, spec, [&] {
+    command.Integer("--max-paths", "K",
+                    "Of the route to compare with (default 2)",
+                    [&spec](int count) { spec.set_max_paths(count); });
+    command.Number("--seconds", "S", "The most time (default 60)",
+                   [&spec](double seconds) { spec.set_seconds(seconds); });
+    command.Number("--memory", "MIB", "The most for tables (default 1024)",
+                   [&spec](double size) { spec.set_max_mebibytes(size); });
+    command.Large("--seed", "For the estimate",
+                  [&spec](uint64_t seed) { spec.set_seed(seed); });
+  });
+}
+
+void AddCapacity(Command command) {
+  auto& job = command.Arguments<v1::JobSpec>();
+  v1::CapacitySpec& spec = *job.mutable_capacity();
+  AddBetween(command, job, spec, [&] {
+    command.Number("--demand", "W",
+                   "In the topology's unit; without it, the whole curve",
+                   [&spec](double demand) { spec.set_demand(demand); });
+    command.Option(
+        "--state", "LINK=CAPACITY:P",
+        "A degraded state of a link; may be repeated",
+        [&spec](std::string text) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(const double probability,
+                                 TakeNumber(text, ':', Quantity::kProbability));
+          NINES_ASSIGN_OR_RETURN(const double capacity,
+                                 TakeNumber(text, '=', Quantity::kNumber));
+          v1::DegradedState& state = *spec.add_states();
+          state.set_link(text);
+          state.set_capacity(capacity);
+          state.set_probability(probability);
+          return absl::OkStatus();
+        },
+        Command::Times::kAny);
+    command.Choice("--method", {"decomposition", "composite-paths", "lp-em"},
+                   "The first is the default", [&spec](int method) {
+                     spec.set_method(static_cast<v1::CapacityMethod>(method));
+                   });
+    command.Probability("--gap",
+                        "How close the bounds must come (default 0.01%)",
+                        [&spec](double gap) { spec.set_gap(gap); });
+    command.Number("--seconds", "S",
+                   "The most time for each demand (default 10)",
+                   [&spec](double seconds) { spec.set_seconds(seconds); });
+  });
+}
+
+}  // namespace
+
+void AddAnalysisCommands(Command& program) {
+  AddExplain(program.Subcommand(
+      "explain", "Show what evidence means for routes, and what is at fault"));
+  AddConnectivity(program.Subcommand(
+      "connectivity", "Give the ceiling for any routing between two nodes"));
+  AddCapacity(program.Subcommand(
+      "capacity", "Give the probability that a flow gets through"));
+}
+
+}  // namespace nines
