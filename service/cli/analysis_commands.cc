@@ -26,8 +26,7 @@ absl::StatusOr<double> TakeNumber(std::string& text, char mark,
   if (at == std::string::npos)
     return BadRequest(Quote(text), " lacks \"", std::string(1, mark),
                       "\" and a number");
-  const absl::StatusOr<double> number =
-      ParseNumber(text.substr(at + 1), quantity);
+  absl::StatusOr<double> number = ParseNumber(text.substr(at + 1), quantity);
   text.resize(at);
   return number;
 }
