@@ -55,11 +55,32 @@ set_source_files_properties(design/pair_batch.cc PROPERTIES COMPILE_OPTIONS "-O2
 nines_library(nines_analysis
   SOURCES
     analysis/capacity.cc
+    analysis/claims.cc
     analysis/composite_paths.cc
     analysis/connectivity.cc
     analysis/inference.cc
     analysis/merge_plan.cc
     analysis/partition_tables.cc
+    analysis/protected_network.cc
+    analysis/protection.cc
+    analysis/sla.cc
     analysis/splitting.cc
     analysis/state_space.cc
+    analysis/worst_contention.cc
   USES nines_routing)
+
+find_package(Boost REQUIRED)
+find_library(SVM_LIBRARY svm REQUIRED)
+nines_library(nines_statistics
+  SOURCES analysis/estimation.cc analysis/rate_regression.cc analysis/statistics.cc
+  USES nines_model)
+target_link_libraries(nines_statistics PRIVATE Boost::headers ${SVM_LIBRARY})
+
+# It does not link nines_analysis, so that each can check the other.
+nines_library(nines_simulation
+  SOURCES
+    analysis/dedicated_scenario.cc
+    analysis/importance.cc
+    analysis/shared_scenario.cc
+    analysis/simulation.cc
+  USES nines_statistics)

@@ -1,4 +1,5 @@
-set(subjects analysis design errors files jobs reservations routing service topology)
+set(subjects analysis design errors estimation files jobs protection reservations routing
+  service simulation topology)
 set(out ${CMAKE_CURRENT_BINARY_DIR})
 
 set(generated)

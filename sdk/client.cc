@@ -58,27 +58,22 @@ absl::StatusOr<v1::JobResult> RunToEnd(const Client& client,
 
 }  // namespace
 
-absl::StatusOr<v1::Connectivity> Client::Connectivity(
-    const std::string& topology, const v1::ConnectivitySpec& spec,
-    const CallOptions& options) const {
-  v1::JobSpec job;
-  *job.mutable_connectivity() = spec;
-  const absl::StatusOr<v1::JobResult> result =
-      RunToEnd(*this, topology, job, options);
-  if (!result.ok()) return result.status();
-  return result->connectivity();
-}
-
-absl::StatusOr<v1::CapacityReliability> Client::Capacity(
-    const std::string& topology, const v1::CapacitySpec& spec,
-    const CallOptions& options) const {
-  v1::JobSpec job;
-  *job.mutable_capacity() = spec;
-  const absl::StatusOr<v1::JobResult> result =
-      RunToEnd(*this, topology, job, options);
-  if (!result.ok()) return result.status();
-  return result->capacity();
-}
+#define NINES_DEFINE(Name, Spec, Answer, field)                               \
+  absl::StatusOr<v1::Answer> Client::Name(const std::string& topology,        \
+                                          const v1::Spec& spec,               \
+                                          const CallOptions& options) const { \
+    v1::JobSpec job;                                                          \
+    *job.mutable_##field() = spec;                                            \
+    const absl::StatusOr<v1::JobResult> result =                              \
+        RunToEnd(*this, topology, job, options);                              \
+    if (!result.ok()) return result.status();                                 \
+    return result->field();                                                   \
+  }
+NINES_DEFINE(Connectivity, ConnectivitySpec, Connectivity, connectivity)
+NINES_DEFINE(Capacity, CapacitySpec, CapacityReliability, capacity)
+NINES_DEFINE(Protection, ProtectionSpec, Protection, protection)
+NINES_DEFINE(Simulate, SimulationSpec, Simulation, simulation)
+#undef NINES_DEFINE
 
 #define NINES_DEFINE(Name, Response)                                        \
   std::future<absl::StatusOr<v1::Response>> Client::Async##Name(            \

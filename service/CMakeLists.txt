@@ -6,6 +6,8 @@ find_package(OpenSSL REQUIRED)
 find_package(pugixml CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2)
 
 # The time goes in core and in gRPC, so this folder favours a quick build.
 # At -O1, GCC 12 takes a moved std::variant for uninitialised.
@@ -32,6 +34,7 @@ nines_library(nines_formats
     formats/attributes.cc
     formats/columns.cc
     formats/csv.cc
+    formats/dates.cc
     formats/design_csv.cc
     formats/draft.cc
     formats/element_csv.cc
@@ -46,6 +49,7 @@ nines_library(nines_formats
     formats/net2plan.cc
     formats/node_link.cc
     formats/numbers.cc
+    formats/outage_log.cc
     formats/requests_csv.cc
     formats/sndlib_native.cc
     formats/sndlib_xml.cc
@@ -53,7 +57,8 @@ nines_library(nines_formats
     formats/text.cc
     formats/topology_csv.cc
     formats/xml.cc
-  USES nines_service_model nlohmann_json::nlohmann_json pugixml::pugixml)
+  USES nines_service_model absl::time nlohmann_json::nlohmann_json pugixml::pugixml
+    PkgConfig::RE2)
 
 # The page and its script go into the program as one raw string.
 file(READ report/map.js script)
@@ -89,14 +94,21 @@ nines_library(nines_jobs
     jobs/execution.cc
     jobs/job_queue.cc
     jobs/plan_task.cc
+    jobs/protection_task.cc
     jobs/reliability_task.cc
+    jobs/simulation_task.cc
     jobs/spine_task.cc
     jobs/task.cc
-  USES nines_analysis nines_design nines_reservations)
+  USES nines_design nines_service_analysis nines_simulation)
 
 nines_library(nines_service_analysis
-  SOURCES analysis/explain.cc
-  USES nines_analysis nines_reservations)
+  SOURCES
+    analysis/estimate.cc
+    analysis/explain.cc
+    analysis/named_routes.cc
+    analysis/protection_request.cc
+    analysis/sla_risk.cc
+  USES nines_analysis nines_formats nines_reservations nines_statistics)
 
 nines_library(nines_worker_pool SOURCES rpc/worker_pool.cc USES Threads::Threads)
 
@@ -117,6 +129,7 @@ nines_library(nines_cli
     cli/analysis_commands.cc
     cli/command.cc
     cli/design_commands.cc
+    cli/estimate_command.cc
     cli/file_commands.cc
     cli/interrupt.cc
     cli/job_commands.cc
@@ -125,9 +138,12 @@ nines_library(nines_cli
     cli/print.cc
     cli/print_analysis.cc
     cli/print_design.cc
+    cli/print_risk.cc
     cli/reservation_commands.cc
+    cli/risk_commands.cc
     cli/route_commands.cc
     cli/route_options.cc
+    cli/route_subject.cc
     cli/serve_command.cc
     cli/session.cc
     cli/topology_commands.cc

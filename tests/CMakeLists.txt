@@ -15,14 +15,23 @@ endfunction()
 include(GoogleTest)
 
 nines_library(nines_oracle
-  SOURCES oracle/route_oracle.cc oracle/spine_oracle.cc oracle/state_oracle.cc
+  SOURCES
+    oracle/downtime_oracle.cc
+    oracle/protection_oracle.cc
+    oracle/route_oracle.cc
+    oracle/spine_oracle.cc
+    oracle/state_oracle.cc
     support/networks.cc
-  USES nines_model)
+    support/synthetic_log.cc
+  USES nines_statistics)
 
 nines_test(core_tests
   SOURCES
+    core/analysis/estimation_test.cc
     core/analysis/inference_test.cc
+    core/analysis/protection_test.cc
     core/analysis/reliability_test.cc
+    core/analysis/simulation_test.cc
     core/design/plan_test.cc
     core/design/spine_test.cc
     core/graph/blocks_test.cc
@@ -30,7 +39,7 @@ nines_test(core_tests
     core/routing/exact_search_property_test.cc
     core/routing/exact_search_test.cc
     core/routing/methods_test.cc
-  USES nines_analysis nines_design nines_oracle)
+  USES nines_analysis nines_design nines_oracle nines_simulation)
 
 if(NINES_PARTS STREQUAL core)
   return()
@@ -49,6 +58,8 @@ nines_test(service_tests
   SOURCES
     sdk/client_test.cc
     service/analysis/analysis_test.cc
+    service/analysis/estimate_test.cc
+    service/analysis/risk_test.cc
     service/cli/cli_test.cc
     service/cli/planner_test.cc
     service/formats/export_test.cc

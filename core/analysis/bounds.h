@@ -1,10 +1,11 @@
-// Proved bounds on a probability of failure.
+// What is known of a figure: proved bounds, or an estimate.
 #pragma once
 
 #include <algorithm>
 
 namespace nines {
 
+// On a probability of failure.
 struct Bounds {
   double lower = 0;
   double upper = 1;
@@ -17,5 +18,17 @@ struct Bounds {
     upper = std::max(lower, std::min(upper, other.upper));
   }
 };
+
+struct Estimate {
+  double mean = 0;
+  // An approximate 95% interval.
+  double low = 0;
+  double high = 0;
+};
+
+inline Estimate AtMostOne(const Estimate& share) {
+  return {std::min(1.0, share.mean), std::min(1.0, share.low),
+          std::min(1.0, share.high)};
+}
 
 }  // namespace nines

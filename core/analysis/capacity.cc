@@ -43,9 +43,8 @@ CapacityPoint SolveCapacity(const CapacityProblem& problem, double demand,
     ++point.flow_computations;
     Flow flow = solver.Empty();
     solver.Raise(flow, demand, [&](LinkId link) {
-      bool up = true;
-      ForEachOuterRisk(network, link,
-                       [&](RiskId risk) { up = up && levels[risk] > 0; });
+      const bool up =
+          network.LinkIsUp(link, [&](RiskId risk) { return levels[risk] > 0; });
       return up ? CapacityAt(problem.links[link], levels[Network::Risk(link)])
                 : 0;
     });
@@ -61,10 +60,7 @@ CapacityPoint SolveCapacity(const CapacityProblem& problem, double demand,
                         std::abs(flow.on[link]))) {
         ++level;
       }
-      needs.push_back({Network::Risk(link), level});
-      ForEachOuterRisk(network, link, [&](RiskId risk) {
-        needs.push_back({risk, 1});
-      });
+      NeedLink(network, link, level, needs);
     }
     return true;
   };

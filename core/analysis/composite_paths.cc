@@ -147,20 +147,14 @@ Bounds NoneUp(const Network& network, const std::vector<LinkSet>& sets,
   const Works works = [&](const Levels& levels, std::vector<Need>& needs) {
     LinkSet up = 0;
     for (const LinkId link : network.links()) {
-      if (levels[Network::Risk(link)] > 0) up |= Only(link);
-      ForEachOuterRisk(network, link, [&](RiskId risk) {
-        if (levels[risk] == 0) up &= ~Only(link);
-      });
+      if (network.LinkIsUp(link, [&](RiskId risk) { return levels[risk] > 0; }))
+        up |= Only(link);
     }
     const auto found = std::ranges::find_if(
         sets, [&](LinkSet set) { return Inside(set, up); });
     if (found == sets.end()) return false;
     for (const LinkId link : network.links()) {
-      if ((*found & Only(link)) == 0) continue;
-      needs.push_back({Network::Risk(link), 1});
-      ForEachOuterRisk(network, link, [&](RiskId risk) {
-        needs.push_back({risk, 1});
-      });
+      if ((*found & Only(link)) != 0) NeedLink(network, link, 1, needs);
     }
     return true;
   };

@@ -41,19 +41,14 @@ Reduced Reduce(const Network& network, NodeId source, NodeId target) {
   return reduced;
 }
 
-Control Until(Control control, Clock::time_point deadline) {
-  control.deadline = std::min(control.deadline, deadline);
-  return control;
-}
-
 }  // namespace
 
 Connectivity SolveConnectivity(const Network& network, NodeId source,
                                NodeId target,
                                const ConnectivityOptions& options,
                                const Control& control) {
-  const Control whole = Until(control, AfterSeconds(options.seconds));
-  const Control bounding = Until(control, AfterSeconds(0.7 * options.seconds));
+  const Control whole = control.Within(options.seconds);
+  const Control bounding = control.Within(0.7 * options.seconds);
   const Reduced reduced = Reduce(network, source, target);
   if (reduced.links.empty()) return {{1, 1}};
   const double ends = DownChance(network.weight(network.Risk(source)) +
@@ -85,8 +80,7 @@ Connectivity SolveConnectivity(const Network& network, NodeId source,
          threshold /= 100) {
       if (bounds.lower == 0 || std::exchange(leapt, true)) continue;
       const double far = std::clamp(1e-18 * bounds.lower, 1e-300, threshold);
-      if (round(far, Until(bounding, AfterSeconds(0.35 * options.seconds))))
-        threshold = far;
+      if (round(far, bounding.Within(0.35 * options.seconds))) threshold = far;
       if (bounds.exact()) break;
     }
   }

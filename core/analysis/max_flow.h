@@ -92,13 +92,4 @@ class MaxFlow {
   std::vector<NodeId> queue_;
 };
 
-// Visits what takes a link down besides itself: its ends and its SRLGs.
-template <class Visit>
-void ForEachOuterRisk(const Network& network, LinkId id, Visit visit) {
-  const LinkSpec& link = network.link(id);
-  visit(network.Risk(link.source));
-  visit(network.Risk(link.target));
-  for (const SrlgId srlg : link.srlgs) visit(network.Risk(srlg));
-}
-
 }  // namespace nines

@@ -4,8 +4,6 @@
 #include <queue>
 #include <random>
 
-#include "core/analysis/max_flow.h"
-
 namespace nines {
 namespace {
 
@@ -22,7 +20,7 @@ class Planner {
         meter_(meter) {
     for (const LinkId link : links) {
       Part part = {link};
-      ForEachOuterRisk(network, link, [&](RiskId risk) {
+      network.ForEachOuterRisk(link, [&](RiskId risk) {
         if (network.kind(risk) == RiskKind::kNode || network.weight(risk) > 0)
           part.boundary.push_back(risk);
       });

@@ -61,10 +61,10 @@ class Splitter {
     for (const RiskId risk : trial) down_[risk] = 1;
     Flow flow = solver_.Empty();
     solver_.Raise(flow, 1, [&](LinkId link) {
-      uint8_t down = down_[Network::Risk(link)];
-      ForEachOuterRisk(network_, link,
-                       [&](RiskId risk) { down |= down_[risk]; });
-      return down == 0 ? 1.0 : 0.0;
+      return network_.LinkIsUp(link,
+                               [&](RiskId risk) { return down_[risk] == 0; })
+                 ? 1.0
+                 : 0.0;
     });
     for (const RiskId risk : trial) down_[risk] = 0;
     return flow.value == 0;

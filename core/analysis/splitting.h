@@ -9,17 +9,11 @@
 
 #include <optional>
 
+#include "core/analysis/bounds.h"
 #include "core/model/control.h"
 #include "core/model/network.h"
 
 namespace nines {
-
-struct Estimate {
-  double mean;
-  // An approximate 95% confidence interval.
-  double low;
-  double high;
-};
 
 // Given that the terminals themselves are up. Nullopt if interrupted before
 // eight runs, or if no trial came through.

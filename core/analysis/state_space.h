@@ -30,6 +30,15 @@ struct Need {
 // enough.
 using Works = std::function<bool(const Levels&, std::vector<Need>&)>;
 
+// Adds the link at `level`, with its ends and its SRLGs up.
+inline void NeedLink(const Network& network, LinkId link, uint8_t level,
+                     std::vector<Need>& needs) {
+  needs.push_back({Network::Risk(link), level});
+  network.ForEachOuterRisk(link, [&](RiskId risk) {
+    needs.push_back({risk, 1});
+  });
+}
+
 // Down and up, for every risk.
 LevelChances TwoLevels(const Network& network);
 

@@ -23,10 +23,8 @@ PlannedRoute SolveDemand(Router& router, const RoutingGraph& graph,
   std::vector<RouteResult> results;
   PlannedRoute planned;
   for (const RouteQuery& query : demand) {
-    Control limits = control;
-    limits.progress = nullptr;
-    if (max_seconds > 0)
-      limits.deadline = std::min(limits.deadline, AfterSeconds(max_seconds));
+    const Control limits =
+        max_seconds > 0 ? control.Quiet().Within(max_seconds) : control.Quiet();
     results.push_back(router.Route(graph, query, method, limits));
     if (Rank(query, results.back()) < Rank(query, results[planned.chosen])) {
       planned.chosen = results.size() - 1;

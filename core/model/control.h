@@ -1,6 +1,7 @@
 // How a caller limits, stops and follows a long computation.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <functional>
@@ -48,6 +49,18 @@ struct Control {
     if (yielding) std::this_thread::yield();
     return stop.stop_requested() ||
            (deadline != Clock::time_point::max() && Clock::now() >= deadline);
+  }
+  // The same, but ending within so many seconds from now.
+  Control Within(double seconds) const {
+    Control limited = *this;
+    limited.deadline = std::min(deadline, AfterSeconds(seconds));
+    return limited;
+  }
+  // The same, for a step whose progress would only confuse.
+  Control Quiet() const {
+    Control quiet = *this;
+    quiet.progress = nullptr;
+    return quiet;
   }
   void Report(const Progress& state) const {
     if (progress) progress(state);

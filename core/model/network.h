@@ -98,6 +98,20 @@ class Network {
       for (const SrlgId srlg : link(id).srlgs) visit(Risk(srlg));
     }
   }
+  // Visits what takes a link down besides itself: its ends and its SRLGs.
+  template <class Visit>
+  void ForEachOuterRisk(LinkId id, Visit visit) const {
+    visit(Risk(link(id).source));
+    visit(Risk(link(id).target));
+    for (const SrlgId srlg : link(id).srlgs) visit(Risk(srlg));
+  }
+  // Whether `up` holds of the link and of all those.
+  template <class Up>
+  bool LinkIsUp(LinkId id, Up up) const {
+    bool all = up(Risk(id));
+    ForEachOuterRisk(id, [&](RiskId risk) { all = all && up(risk); });
+    return all;
+  }
   std::vector<NodeId> NodesOf(NodeId source,
                               std::span<const LinkId> path) const;
   // Cuts out the cycles of a walk, which leaves a simple path.

@@ -8,6 +8,7 @@ namespace nines {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr double kHoursPerYear = 8760;
+inline constexpr double kHoursPerMonth = kHoursPerYear / 12;
 
 // -log(availability). The weights of risks in series add.
 using Weight = double;

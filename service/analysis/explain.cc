@@ -1,6 +1,7 @@
 #include "service/analysis/explain.h"
 
 #include "core/analysis/inference.h"
+#include "service/analysis/named_routes.h"
 #include "service/model/limits.h"
 #include "service/model/route_request.h"
 #include "service/model/status.h"
@@ -56,20 +57,6 @@ void ListPaths(PathSet set, google::protobuf::RepeatedField<int32_t>& numbers) {
   }
 }
 
-// Zero if it is not known.
-double RepairHours(const Snapshot& snapshot, RiskId risk) {
-  const Network& network = snapshot.network();
-  if (network.kind(risk) == RiskKind::kNode)
-    return snapshot.node(network.AsNode(risk)).mttr_hours();
-  if (network.kind(risk) == RiskKind::kSrlg)
-    return snapshot.srlg(network.AsSrlg(risk)).mttr_hours();
-  const v1::Link& link = snapshot.link(Network::AsLink(risk));
-  if (link.has_mttr_hours() || link.has_unavailability() ||
-      link.has_availability())
-    return link.mttr_hours();
-  return CompleteDefaults(snapshot.topology().defaults()).repair_hours();
-}
-
 // An element fails unavailability / MTTR times an hour, and takes the service
 // down with the probability of its importance.
 void AddOutages(const Snapshot& snapshot, const Inference& inference,
@@ -77,7 +64,7 @@ void AddOutages(const Snapshot& snapshot, const Inference& inference,
   double per_hour = 0;
   for (const RiskBelief& belief : inference.risks) {
     if (belief.prior == 0 || belief.prior == 1) continue;
-    const double hours = RepairHours(snapshot, belief.risk);
+    const double hours = snapshot.RepairHours(belief.risk);
     if (hours == 0) return;
     per_hour += belief.importance * belief.prior / hours;
   }
@@ -146,26 +133,16 @@ class Explainer {
 
   absl::Status Explain(const v1::NamedRoute& route,
                        v1::Explanation& explanation) {
-    std::optional<NodeId> source;
-    if (!route.source().empty()) {
-      NINES_ASSIGN_OR_RETURN(source, snapshot_.FindNode(route.source()));
-    }
-    GivenRoute given;
-    if (!route.paths().empty()) {
-      NINES_ASSIGN_OR_RETURN(given,
-                             ParsePaths(snapshot_, route.paths(), source));
-    }
+    NINES_ASSIGN_OR_RETURN(const GivenRoute given,
+                           ParseNamedRoute(snapshot_, route));
     explanation.set_id(route.id());
     return Fill(given, explanation);
   }
 
   absl::Status Explain(const v1::Reservation& reservation,
                        v1::Explanation& explanation) {
-    GivenRoute given = {{}, {}, StandingPaths(snapshot_, reservation)};
-    if (!given.paths.empty()) {
-      NINES_ASSIGN_OR_RETURN(given.source,
-                             snapshot_.FindNode(reservation.route().source()));
-    }
+    NINES_ASSIGN_OR_RETURN(const GivenRoute given,
+                           StandingRoute(snapshot_, reservation));
     explanation.set_id(reservation.id());
     NINES_RETURN_IF_ERROR(Fill(given, explanation));
     explanation.set_below_target(BelowTarget(
@@ -216,12 +193,6 @@ absl::StatusOr<v1::ExplainRoutesResponse> Explain(
     const Snapshot& snapshot, const v1::ExplainRoutesRequest& request,
     const std::vector<v1::Reservation>& reservations, const Control& control) {
   const size_t count = request.routes_size() + reservations.size();
-  if (count == 0 && !request.all_reservations())
-    return BadRequest("there is no route or reservation to explain");
-  if (request.routes_size() > kMaxRoutesInRequest) {
-    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "a request may have ",
-                 kMaxRoutesInRequest, " routes");
-  }
   Explainer explainer(snapshot, request,
                       count == 1 && !request.all_reservations(), control);
   NINES_RETURN_IF_ERROR(explainer.ReadEvidence());

@@ -1,9 +1,9 @@
 // nines explain, connectivity and capacity.
 #include "service/cli/commands.h"
-#include "service/cli/interrupt.h"
 #include "service/cli/job_runner.h"
 #include "service/cli/print_analysis.h"
 #include "service/cli/route_options.h"
+#include "service/cli/route_subject.h"
 #include "service/formats/numbers.h"
 
 namespace nines {
@@ -12,9 +12,7 @@ namespace {
 struct ExplainArguments {
   Session session;
   v1::ExplainRoutesRequest request;
-  v1::RouteSpec route;
-  v1::PlanSpec plan;
-  v1::NamedRoute given;
+  RouteSubject subject;
   google::protobuf::RepeatedPtrField<v1::Element> down;
   google::protobuf::RepeatedPtrField<v1::Element> up;
 };
@@ -31,63 +29,9 @@ absl::StatusOr<double> TakeNumber(std::string& text, char mark,
   return number;
 }
 
-void AddRoute(const v1::Route& route, v1::ExplainRoutesRequest& request) {
-  v1::NamedRoute& named = *request.add_routes();
-  const auto& labels = route.paths().empty()
-                           ? v1::Path::default_instance().node_labels()
-                           : route.paths(0).node_labels();
-  named.set_id(labels.empty() ? route.source() + " to " + route.destination()
-                              : labels[0] + " to " + *labels.rbegin());
-  named.set_source(route.source());
-  for (const v1::Path& path : route.paths())
-    *named.add_paths()->mutable_links() = path.links();
-}
-
-// Routes are found as the network stands, without the evidence.
-absl::Status FindRoutes(ExplainArguments& arguments) {
-  Session& session = arguments.session;
-  v1::ExplainRoutesRequest& request = arguments.request;
-  if (!arguments.route.source().empty()) {
-    v1::ComputeRouteRequest routing;
-    *routing.mutable_topology() = request.topology();
-    *routing.mutable_route() = arguments.route;
-    NINES_ASSIGN_OR_RETURN(
-        const v1::Route route,
-        session.client().ComputeRoute(routing, session.options()));
-    if (route.has_shortfall()) session.Warn(route.shortfall().message());
-    AddRoute(route, request);
-    return absl::OkStatus();
-  }
-  v1::JobSpec spec;
-  *spec.mutable_topology() = request.topology();
-  *spec.mutable_plan() = arguments.plan;
-  *spec.mutable_plan()->mutable_route() = arguments.route;
-  const Interrupt interrupt;
-  NINES_ASSIGN_OR_RETURN(const JobHandle handle,
-                         session.client().Start(spec, "", session.options()));
-  const absl::StatusOr<v1::Job> job = Follow(handle, interrupt.token());
-  if (!job.ok()) {
-    handle.Cancel(session.options()).IgnoreError();
-    return job.status();
-  }
-  if (job->has_error()) return FromError(job->error());
-  for (const v1::Route& route : job->result().plan().routes())
-    AddRoute(route, request);
-  return absl::OkStatus();
-}
-
 absl::StatusOr<Exit> Explain(ExplainArguments& arguments) {
   Session& session = arguments.session;
   v1::ExplainRoutesRequest& request = arguments.request;
-  const int searches = int{!arguments.route.source().empty()} +
-                       int{arguments.plan.ByteSizeLong() > 0};
-  if (searches + int{!arguments.given.paths().empty()} +
-          int{request.all_reservations() || !request.reservations().empty()} !=
-      1) {
-    return BadRequest(
-        "give just one of: the two nodes S and T, --path, a plan with --to, or "
-        "reservations");
-  }
   for (const bool down : {true, false}) {
     for (const v1::Element& element : down ? arguments.down : arguments.up) {
       v1::Observation& seen = *request.add_observations();
@@ -95,9 +39,7 @@ absl::StatusOr<Exit> Explain(ExplainArguments& arguments) {
       seen.set_down(down);
     }
   }
-  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
-  if (searches > 0) NINES_RETURN_IF_ERROR(FindRoutes(arguments));
-  if (!arguments.given.paths().empty()) *request.add_routes() = arguments.given;
+  NINES_RETURN_IF_ERROR(arguments.subject.Fill(session, request));
   NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExplainRoutes(
                                                   request, session.options()));
   session.WarnOfAll(response.warnings());
@@ -148,25 +90,10 @@ void AddEvidenceOptions(Command& command, ExplainArguments& arguments) {
 void AddExplain(Command command) {
   auto& arguments = command.Arguments<ExplainArguments>();
   arguments.session.AddNetwork(command);
-  command.Text("S", "", "The source of a route to find",
-               *arguments.route.mutable_source());
-  command.Text("T", "", "Its destination",
-               *arguments.route.mutable_destination());
-  AddPathOption(command, "--path", "Instead, a path",
-                *arguments.given.mutable_paths());
-  AddListOption(
-      command, "--to", "Instead, the plan to these concentrators",
-      [&](const std::string& name) { arguments.plan.add_concentrators(name); });
-  command.Flag("--topology-demands",
-               "Instead, the plan of the network's demands",
-               [&] { arguments.plan.set_topology_demands(true); });
-  AddListOption(
-      command, "--reservation", "Instead, these reservations",
-      [&](const std::string& id) { arguments.request.add_reservations(id); });
-  command.Flag("--reservations", "Instead, every reservation",
-               [&] { arguments.request.set_all_reservations(true); });
+  arguments.subject.Add(command);
+  AddReservationOptions(command, arguments.request);
   AddEvidenceOptions(command, arguments);
-  AddRouteOptions(command, arguments.route);
+  AddRouteOptions(command, arguments.subject.route());
   arguments.session.AddCommonOptions(command);
   command.Run([&] { return Explain(arguments); });
 }

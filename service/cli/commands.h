@@ -8,6 +8,8 @@ namespace nines {
 void AddRouteCommands(Command& program);
 void AddDesignCommands(Command& program);
 void AddAnalysisCommands(Command& program);
+void AddRiskCommands(Command& program);
+void AddEstimateCommand(Command& program);
 void AddJobCommands(Command& program);
 void AddReservationCommands(Command& program);
 void AddFileCommands(Command& program);

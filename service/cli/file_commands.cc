@@ -3,6 +3,7 @@
 
 #include "absl/strings/str_format.h"
 #include "service/cli/commands.h"
+#include "service/cli/export_file.h"
 #include "service/cli/map_option.h"
 #include "service/cli/print.h"
 
@@ -53,9 +54,10 @@ absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map) {
   return Exit::kDone;
 }
 
-absl::StatusOr<Exit> Export(Session& session,
-                            v1::ExportTopologyRequest& request,
-                            const std::string& path) {
+}  // namespace
+
+absl::Status ExportToFile(Session& session, v1::ExportTopologyRequest request,
+                          const std::string& path) {
   const std::vector<std::string> formats = FormatNames();
   for (size_t i = 0;
        i < formats.size() && request.format() == v1::EXPORT_FORMAT_UNSPECIFIED;
@@ -63,7 +65,6 @@ absl::StatusOr<Exit> Export(Session& session,
     if (path.ends_with("." + formats[i]))
       request.set_format(static_cast<v1::ExportFormat>(i + 1));
   }
-  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
   NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExportTopology(
                                                   request, session.options()));
   session.WarnOfAll(response.warnings());
@@ -72,10 +73,8 @@ absl::StatusOr<Exit> Export(Session& session,
   } else if (!session.PrintedJson(response)) {
     std::cout << response.content();
   }
-  return Exit::kDone;
+  return absl::OkStatus();
 }
-
-}  // namespace
 
 void AddFileCommands(Command& program) {
   Command inspect = program.Subcommand(
@@ -99,7 +98,11 @@ void AddFileCommands(Command& program) {
                  request.set_format(static_cast<v1::ExportFormat>(format));
                });
   session.AddCommonOptions(write);
-  write.Run([&] { return Export(session, request, path); });
+  write.Run([&]() -> absl::StatusOr<Exit> {
+    NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+    NINES_RETURN_IF_ERROR(ExportToFile(session, request, path));
+    return Exit::kDone;
+  });
 }
 
 }  // namespace nines

@@ -12,6 +12,7 @@
 #include "service/cli/print.h"
 #include "service/cli/print_analysis.h"
 #include "service/cli/print_design.h"
+#include "service/cli/print_risk.h"
 
 namespace nines {
 namespace {
@@ -94,6 +95,11 @@ absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job) {
       return show(result.connectivity(), PrintConnectivity, true);
     case v1::JobResult::kCapacity:
       return show(result.capacity(), PrintCapacity, true);
+    case v1::JobResult::kProtection:
+      return show(result.protection(), PrintProtection,
+                  result.protection().converged());
+    case v1::JobResult::kSimulation:
+      return show(result.simulation(), PrintSimulation, true);
     default:
       return show(result.upgrade(), PrintUpgrades, true);
   }

@@ -7,6 +7,8 @@ int main(int argc, char** argv) {
         nines::AddRouteCommands(program);
         nines::AddDesignCommands(program);
         nines::AddAnalysisCommands(program);
+        nines::AddRiskCommands(program);
+        nines::AddEstimateCommand(program);
         nines::AddJobCommands(program);
         nines::AddTopologyCommands(program);
         nines::AddReservationCommands(program);

@@ -150,6 +150,15 @@ void PrintTable(const TextRows& rows, int indent) {
   }
 }
 
+void PrintSection(const std::string& title, TextRows rows, size_t whole) {
+  constexpr size_t kMostRows = 12;
+  std::cout << "\n" << title << "\n";
+  if (rows.size() > kMostRows + 1) rows.resize(kMostRows + 1);
+  PrintTable(rows, 2);
+  if (whole >= rows.size())
+    std::cout << "  and " << whole + 1 - rows.size() << " more; see --json\n";
+}
+
 std::vector<std::string> RouteTableHeader() {
   return {"source",          "destination", "outcome", "availability",
           "downtime a year", "proven",      "paths"};

@@ -32,6 +32,8 @@ using TextRows = std::vector<std::vector<std::string>>;
 
 // Prints rows in columns, with users' text made printable.
 void PrintTable(const TextRows& rows, int indent = 0);
+// A title, a header, and the first dozen of `whole` rows.
+void PrintSection(const std::string& title, TextRows rows, size_t whole);
 std::vector<std::string> RouteTableHeader();
 std::vector<std::string> RouteTableRow(const v1::Route& route);
 void PrintReservations(

@@ -10,8 +10,6 @@
 namespace nines {
 namespace {
 
-constexpr int kMostRows = 12;
-
 std::string Figure(double unavailability) {
   return Percent(unavailability) + " (unavailability " +
          Scientific(unavailability) + ")";
@@ -29,14 +27,6 @@ std::string Range(const v1::Bounds& bounds) {
 
 std::string Availability(const v1::Bounds& bounds) {
   return (bounds.exact() ? "" : "at least ") + Percent(bounds.upper());
-}
-
-void PrintSection(const std::string& title, TextRows rows, size_t whole) {
-  std::cout << "\n" << title << "\n";
-  if (rows.size() > kMostRows + 1) rows.resize(kMostRows + 1);
-  PrintTable(rows, 2);
-  if (whole >= rows.size())
-    std::cout << "  and " << whole + 1 - rows.size() << " more; see --json\n";
 }
 
 void PrintDetails(const v1::Explanation& route) {

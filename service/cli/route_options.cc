@@ -78,7 +78,7 @@ void AddTargetOptions(Command& command, v1::RouteSpec& spec) {
   command.Flag("--decide-only",
                "Stop once δ is decided, without seeking the best route",
                [&] { search.set_decide_only(true); });
-  command.Large("--seed", "For mma",
+  command.Large("--seed", "For mma, and for a simulation",
                 [&](uint64_t seed) { search.set_seed(seed); });
   command.Integer("--iterations", "I", "For mma (default log2 of the nodes)",
                   [&](int count) { search.set_mma_iterations(count); });

@@ -36,6 +36,8 @@ TableSchema WithFigures(TableSchema schema) {
                          AvailabilityColumn(),
                          {"mtbf_hours", "mtbf mttf", Quantity::kHours},
                          {"mttr_hours", "mttr repairtime", Quantity::kHours},
+                         {"unavailability_low", "", Quantity::kProbability},
+                         {"unavailability_high", "", Quantity::kProbability},
                          {"down", "outofservice"}});
   return schema;
 }

@@ -32,7 +32,9 @@ absl::Status ReadFigures(const Table& table, Element& element) {
   NINES_ASSIGN_OR_RETURN(const bool down, table.Flag("down"));
   element.set_down(down);
   return ReadNumbers(
-      table, {"unavailability", "availability", "mtbf_hours", "mttr_hours"},
+      table,
+      {"unavailability", "availability", "mtbf_hours", "mttr_hours",
+       "unavailability_low", "unavailability_high"},
       element);
 }
 

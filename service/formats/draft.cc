@@ -53,7 +53,8 @@ bool TakeWorse(const v1::Link& back, v1::Link& link) {
       reflection->SetDouble(&link, field, theirs);
   };
   for (const char* name :
-       {"unavailability", "mttr_hours", "length_km", "delay_ms", "cost"}) {
+       {"unavailability", "unavailability_low", "unavailability_high",
+        "mttr_hours", "length_km", "delay_ms", "cost"}) {
     take(name, true);
   }
   for (const char* name : {"availability", "mtbf_hours", "capacity"})

@@ -34,7 +34,9 @@ const std::vector<std::string>& ColumnNames() {
                                     "srlgs",
                                     "volume",
                                     "cuts_per_1000_km_year",
-                                    "repair_hours"};
+                                    "repair_hours",
+                                    "unavailability_low",
+                                    "unavailability_high"};
   return names;
 }
 

@@ -52,7 +52,9 @@ absl::Status CheckMappedNames(const v1::TableOptions& options,
       "availability mtbf_hours "
       "mttr_hours down length_km delay_ms cost capacity standby_systems srlgs "
       "two_way volume max_paths "
-      "bandwidth diverse_from on_availability off_availability";
+      "bandwidth diverse_from on_availability off_availability "
+      "unavailability_low unavailability_high element kind start end duration "
+      "type";
   for (const auto& mapping : options.columns()) {
     const std::string name = mapping.first.substr(mapping.first.find('.') + 1);
     bool known = std::ranges::count(schema.columns, name, &Column::name) > 0;

@@ -3,6 +3,7 @@
 
 #include "core/analysis/composite_paths.h"
 #include "core/analysis/connectivity.h"
+#include "service/analysis/render.h"
 #include "service/jobs/task.h"
 #include "service/model/limits.h"
 #include "service/model/route_answer.h"
@@ -14,14 +15,6 @@ namespace {
 constexpr double kMaxSeconds = 1e8;
 constexpr size_t kMaxStates = 100;
 constexpr int kMaxCurvePoints = 100;
-
-v1::Bounds Render(const Bounds& found) {
-  v1::Bounds bounds;
-  bounds.set_lower(found.lower);
-  bounds.set_upper(found.upper);
-  bounds.set_exact(found.exact());
-  return bounds;
-}
 
 template <class Spec>
 v1::RouteSpec RouteBetween(const Spec& spec) {
@@ -69,10 +62,8 @@ v1::CapacityReliability RunCapacity(const Snapshot& snapshot,
   double demand = spec.has_demand() ? spec.demand() : largest;
   while (demand > 0 && answer.points_size() < kMaxCurvePoints &&
          (answer.points().empty() || !control.Interrupted())) {
-    Control limited = control;
-    limited.deadline =
-        std::min(control.deadline,
-                 AfterSeconds(spec.seconds() > 0 ? spec.seconds() : 10));
+    const Control limited =
+        control.Within(spec.seconds() > 0 ? spec.seconds() : 10);
     CapacityPoint found;
     if (spec.method() <= v1::CAPACITY_METHOD_DECOMPOSITION) {
       found = SolveCapacity(problem, demand, spec.has_gap() ? spec.gap() : 1e-4,
@@ -128,9 +119,7 @@ absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,
     v1::JobResult result;
     v1::Connectivity& answer = *result.mutable_connectivity();
     v1::Route& best = *answer.mutable_route();
-    Control quiet = control;
-    quiet.progress = nullptr;
-    best = AnswerRoute(snapshot, request, request.Limit(quiet));
+    best = AnswerRoute(snapshot, request, request.Limit(control.Quiet()));
     answer.mutable_warnings()->Swap(best.mutable_warnings());
     Connectivity found =
         SolveConnectivity(snapshot.network(), request.query.source,
@@ -138,11 +127,7 @@ absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,
     // Whenever the route is up, its ends are connected.
     found.apart.Tighten({0, best.unavailability()});
     *answer.mutable_unavailability() = Render(found.apart);
-    if (found.estimate) {
-      answer.mutable_estimate()->set_mean(found.estimate->mean);
-      answer.mutable_estimate()->set_low(found.estimate->low);
-      answer.mutable_estimate()->set_high(found.estimate->high);
-    }
+    if (found.estimate) *answer.mutable_estimate() = Render(*found.estimate);
     if (found.apart.upper > 0)
       answer.set_route_ratio(best.unavailability() / found.apart.upper);
     answer.set_width(static_cast<int>(found.width));

@@ -48,6 +48,10 @@ absl::StatusOr<Task> PrepareTask(const Snapshot& snapshot,
       return PrepareConnectivity(snapshot, spec.connectivity());
     case v1::JobSpec::kCapacity:
       return PrepareCapacity(snapshot, spec.capacity());
+    case v1::JobSpec::kProtection:
+      return PrepareProtection(snapshot, spec.protection());
+    case v1::JobSpec::kSimulation:
+      return PrepareSimulation(snapshot, spec.simulation());
     default:
       return BadRequest("the job has no task that this server knows");
   }

@@ -30,6 +30,10 @@ absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,
                                          const v1::ConnectivitySpec& spec);
 absl::StatusOr<Task> PrepareCapacity(const Snapshot& snapshot,
                                      const v1::CapacitySpec& spec);
+absl::StatusOr<Task> PrepareProtection(const Snapshot& snapshot,
+                                       const v1::ProtectionSpec& spec);
+absl::StatusOr<Task> PrepareSimulation(const Snapshot& snapshot,
+                                       const v1::SimulationSpec& spec);
 absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
                                     const v1::UpgradeSpec& spec,
                                     const Booked& booked);

@@ -109,10 +109,8 @@ NetworkSpec BuildSpec(const v1::Topology& topology, const TopologyIndex& index,
       built.unavailability = *given;
       continue;
     }
-    built.unavailability = FromLength(
-        built.length_km,
-        link.has_mttr_hours() ? link.mttr_hours() : defaults.repair_hours(),
-        defaults);
+    built.unavailability =
+        FromLength(built.length_km, LinkRepairHours(link, defaults), defaults);
     assumptions.link_failures.push_back(id);
     assumptions.failures_without_length += length_km ? 0 : 1;
   }

@@ -26,6 +26,12 @@ struct Assumptions {
 // With every field present.
 v1::LinkDefaults CompleteDefaults(const v1::LinkDefaults& given);
 
+// `defaults` must be complete.
+inline double LinkRepairHours(const v1::Link& link,
+                              const v1::LinkDefaults& defaults) {
+  return link.has_mttr_hours() ? link.mttr_hours() : defaults.repair_hours();
+}
+
 // The given length, else the distance between the ends, else nullopt.
 std::optional<double> KnownLengthKm(const v1::Link& link,
                                     const v1::Node& source,

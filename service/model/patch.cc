@@ -64,6 +64,8 @@ ById<Element> Upsert(const google::protobuf::RepeatedPtrField<Element>& changes,
       element->clear_unavailability();
       element->clear_availability();
       element->clear_mtbf_hours();
+      element->clear_unavailability_low();
+      element->clear_unavailability_high();
     }
     if constexpr (requires { change.srlgs(); }) {
       if (!change.srlgs().empty()) element->clear_srlgs();

@@ -201,9 +201,7 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
 
 Control RouteRequest::Limit(Control control) const {
   if (max_work > 0) control.max_work = max_work;
-  if (max_seconds > 0)
-    control.deadline = std::min(control.deadline, AfterSeconds(max_seconds));
-  return control;
+  return max_seconds > 0 ? control.Within(max_seconds) : control;
 }
 
 std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec) {
@@ -233,6 +231,17 @@ absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
   return request;
 }
 
+absl::StatusOr<GivenPath> ParsePath(
+    const Snapshot& snapshot,
+    const google::protobuf::RepeatedPtrField<std::string>& ids) {
+  Path path;
+  for (const std::string& id : ids) {
+    NINES_ASSIGN_OR_RETURN(path.emplace_back(), snapshot.FindLink(id));
+  }
+  NINES_ASSIGN_OR_RETURN(const std::vector<NodeId> nodes, Walk(snapshot, path));
+  return GivenPath{std::move(path), nodes.front(), nodes.back()};
+}
+
 absl::StatusOr<GivenRoute> ParsePaths(const Snapshot& snapshot,
                                       const PathSpecs& specs,
                                       std::optional<NodeId> source) {
@@ -242,14 +251,11 @@ absl::StatusOr<GivenRoute> ParsePaths(const Snapshot& snapshot,
   GivenRoute route;
   std::vector<std::vector<NodeId>> ends;
   for (const v1::PathSpec& spec : specs) {
-    Path& path = route.paths.emplace_back();
-    for (const std::string& id : spec.links()) {
-      NINES_ASSIGN_OR_RETURN(path.emplace_back(), snapshot.FindLink(id));
-    }
-    const absl::StatusOr<std::vector<NodeId>> nodes = Walk(snapshot, path);
-    if (!nodes.ok())
-      return At(absl::StrCat("path ", route.paths.size()), nodes.status());
-    ends.push_back({nodes->front(), nodes->back()});
+    absl::StatusOr<GivenPath> path = ParsePath(snapshot, spec.links());
+    NINES_RETURN_IF_ERROR(
+        At(absl::StrCat("path ", ends.size() + 1), path.status()));
+    route.paths.push_back(std::move(path->links));
+    ends.push_back({path->first, path->last});
   }
   const auto common = [&](NodeId node) {
     return std::ranges::all_of(ends,

@@ -30,6 +30,17 @@ absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
 // 1 - δ of a spec that is known to be valid.
 std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec);
 
+struct GivenPath {
+  Path links;
+  NodeId first{};
+  NodeId last{};
+};
+
+// A simple path, from the ids of its links.
+absl::StatusOr<GivenPath> ParsePath(
+    const Snapshot& snapshot,
+    const google::protobuf::RepeatedPtrField<std::string>& ids);
+
 struct GivenRoute {
   NodeId source{};
   std::vector<NodeId> destinations;

@@ -49,17 +49,36 @@ Snapshot::Snapshot(std::unique_ptr<v1::Topology> topology, TopologyIndex index,
   }
 }
 
-absl::StatusOr<NodeId> Snapshot::FindNode(const std::string& name) const {
-  if (const auto found = index_.nodes.find(name); found != index_.nodes.end()) {
-    return NodeId{found->second};
-  }
+std::vector<NodeId> Snapshot::NodesNamed(const std::string& name) const {
+  if (const auto found = index_.nodes.find(name); found != index_.nodes.end())
+    return {NodeId{found->second}};
   const auto found = nodes_by_name_.find(FoldName(name));
-  if (found == nodes_by_name_.end())
-    return Unknown("node", name, topology_->nodes());
+  if (found == nodes_by_name_.end()) return {};
   std::vector<NodeId> candidates(found->second.begin(), found->second.end());
   const auto other_label = [&](NodeId id) { return node(id).label() != name; };
   if (!std::ranges::all_of(candidates, other_label))
     std::erase_if(candidates, other_label);
+  return candidates;
+}
+
+std::vector<RiskId> Snapshot::RisksNamed(v1::ElementKind kind,
+                                         const std::string& name) const {
+  std::vector<RiskId> risks;
+  if (kind == v1::ELEMENT_KIND_NODE) {
+    for (const NodeId id : NodesNamed(name)) risks.push_back(network_.Risk(id));
+    return risks;
+  }
+  const bool links = kind == v1::ELEMENT_KIND_LINK;
+  const IdIndex& ids = links ? index_.links : index_.srlgs;
+  if (const auto found = ids.find(name); found != ids.end())
+    risks.push_back(links ? Network::Risk(LinkId{found->second})
+                          : network_.Risk(SrlgId{found->second}));
+  return risks;
+}
+
+absl::StatusOr<NodeId> Snapshot::FindNode(const std::string& name) const {
+  const std::vector<NodeId> candidates = NodesNamed(name);
+  if (candidates.empty()) return Unknown("node", name, topology_->nodes());
   if (candidates.size() == 1) return candidates[0];
   std::string ids;
   for (size_t i = 0; i < std::min<size_t>(candidates.size(), 20); ++i) {
@@ -117,6 +136,17 @@ v1::Element Snapshot::Describe(RiskId risk) const {
       break;
   }
   return element;
+}
+
+double Snapshot::RepairHours(RiskId risk) const {
+  if (network_.kind(risk) == RiskKind::kNode)
+    return node(network_.AsNode(risk)).mttr_hours();
+  if (network_.kind(risk) == RiskKind::kSrlg)
+    return srlg(network_.AsSrlg(risk)).mttr_hours();
+  const v1::Link& given = link(Network::AsLink(risk));
+  if (given.has_unavailability() || given.has_availability())
+    return given.mttr_hours();
+  return LinkRepairHours(given, CompleteDefaults(topology_->defaults()));
 }
 
 std::string KindName(v1::ElementKind kind) {

@@ -41,6 +41,9 @@ class Snapshot {
   absl::StatusOr<NodeId> FindNode(const std::string& name) const;
   absl::StatusOr<LinkId> FindLink(const std::string& id) const;
   absl::StatusOr<RiskId> FindRisk(const v1::Element& element) const;
+  // Those that FindRisk would choose among; quick when there are none.
+  std::vector<RiskId> RisksNamed(v1::ElementKind kind,
+                                 const std::string& name) const;
   // Nullopt if there is no such link.
   std::optional<LinkId> LinkWithId(const std::string& id) const;
 
@@ -54,10 +57,14 @@ class Snapshot {
     return topology_->srlgs(static_cast<int>(Index(id)));
   }
   v1::Element Describe(RiskId risk) const;
+  // The repair time that the risk has or that its figure assumes; else zero.
+  double RepairHours(RiskId risk) const;
 
  private:
   Snapshot(std::unique_ptr<v1::Topology> topology, TopologyIndex index,
            Use use);
+
+  std::vector<NodeId> NodesNamed(const std::string& name) const;
 
   std::unique_ptr<v1::Topology> topology_;
   TopologyIndex index_;

@@ -23,6 +23,10 @@ absl::Status CheckFigures(const Element& element) {
       CheckProbability("unavailability", element.unavailability()));
   NINES_RETURN_IF_ERROR(
       CheckProbability("availability", element.availability()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("unavailability_low", element.unavailability_low()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("unavailability_high", element.unavailability_high()));
   NINES_RETURN_IF_ERROR(CheckQuantity("mtbf_hours", element.mtbf_hours()));
   NINES_RETURN_IF_ERROR(CheckQuantity("mttr_hours", element.mttr_hours()));
   if (!element.has_mtbf_hours()) return absl::OkStatus();
@@ -84,7 +88,7 @@ absl::Status Check(const v1::Link& link, const TopologyIndex& index) {
   NINES_RETURN_IF_ERROR(CheckQuantity("cost", link.cost()));
   NINES_RETURN_IF_ERROR(CheckQuantity("capacity", link.capacity()));
   NINES_RETURN_IF_ERROR(
-      CheckRange("standby_systems", link.standby_systems(), 0, 1000));
+      CheckRange("standby_systems", link.standby_systems(), 0, kMaxStandbys));
   return CheckFigures(link);
 }
 

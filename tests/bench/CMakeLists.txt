@@ -11,6 +11,8 @@ add_executable(nines_bench
   design.cc
   files.cc
   growth.cc
+  plot.cc
+  risk.cc
   routes.cc
   service.cc)
 target_link_libraries(nines_bench PRIVATE nines_test_support nines_cli nines_lemon_peer)

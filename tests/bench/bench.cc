@@ -63,6 +63,8 @@ int main(int argc, char** argv) try {
       {"plans", nines::bench::Plans, true},
       {"spines", nines::bench::Spines, true},
       {"analysis", nines::bench::Analysis, true},
+      {"protection", nines::bench::Protection, true},
+      {"simulation", nines::bench::Simulation, true},
       {"kills", nines::bench::Kills, false},
   };
   const std::vector<std::string> chosen(argv + 1, argv + argc);

@@ -21,6 +21,8 @@ void Service();
 void Plans();
 void Spines();
 void Analysis();
+void Protection();
+void Simulation();
 void Kills();
 void Files();
 void Map();

@@ -6,9 +6,12 @@
 #include <iostream>
 
 #include "google/protobuf/util/message_differencer.h"
+#include "nines/v1/protection.pb.h"
 #include "service/formats/design_csv.h"
 #include "service/formats/export.h"
 #include "service/formats/import.h"
+#include "service/formats/message_json.h"
+#include "service/formats/outage_log.h"
 #include "service/formats/requests_csv.h"
 
 namespace nines {
@@ -48,6 +51,8 @@ void ReadOtherTables(const v1::File& file) {
   if (!text.ok()) return;
   v1::SpineSpec spine;
   v1::UpgradeSpec upgrade;
+  v1::ProtectionSpec protection;
+  ReadJsonMessage(*text, protection).IgnoreError();
   ReadRequests(*text, {}, {}, false).IgnoreError();
   ReadRequests(*text, {}, {}, true).IgnoreError();
   ReadSpineDemands(*text, {}, spine).IgnoreError();
@@ -55,10 +60,31 @@ void ReadOtherTables(const v1::File& file) {
   ReadCandidates(*text, {}, upgrade).IgnoreError();
 }
 
+v1::Topology OneLink() {
+  v1::Topology topology;
+  v1::Link& link = *topology.add_links();
+  link.set_id("MAD-ZAR");
+  link.set_source(*topology.add_nodes()->mutable_id() = "Madrid");
+  link.set_target(*topology.add_nodes()->mutable_id() = "Zaragoza");
+  return topology;
+}
+
+void ReadOutages(const v1::File& file) {
+  static const Snapshot& snapshot = **new SnapshotPtr(
+      Snapshot::Create(OneLink(), Snapshot::Use::kOneRequest).value());
+  v1::EstimateFiguresRequest request;
+  *request.mutable_log() = file;
+  request.set_period_start("2023-01-01");
+  request.set_period_end("2025-12-31");
+  request.set_skip_unknown(true);
+  ReadOutageLog(snapshot, request).IgnoreError();
+}
+
 void Fuzz(std::string_view target, std::string content) {
   v1::ImportTopologyRequest request;
   request.mutable_file()->set_content(std::move(content));
   if (target == "requests") return ReadOtherTables(request.file());
+  if (target == "outages") return ReadOutages(request.file());
   if (target == "nodes") {
     *request.mutable_nodes() = request.file();
     request.mutable_file()->set_content("source,target\nZürich,Bern\n");

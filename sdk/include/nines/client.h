@@ -42,6 +42,12 @@ class Client {
   absl::StatusOr<v1::CapacityReliability> Capacity(
       const std::string& topology, const v1::CapacitySpec& spec,
       const CallOptions& options = {}) const;
+  absl::StatusOr<v1::Protection> Protection(
+      const std::string& topology, const v1::ProtectionSpec& spec,
+      const CallOptions& options = {}) const;
+  absl::StatusOr<v1::Simulation> Simulate(
+      const std::string& topology, const v1::SimulationSpec& spec,
+      const CallOptions& options = {}) const;
 
   // Starts a job. Without an id it gets a random one; with one, starting the
   // same job again only returns its handle.

@@ -34,6 +34,8 @@ using Reader = std::function<bool(const Message&)>;
   CALL(ComputeRoute, Route)                            \
   CALL(EvaluateRoute, Route)                           \
   CALL(ExplainRoutes, ExplainRoutesResponse)           \
+  CALL(AssessSla, AssessSlaResponse)                   \
+  CALL(EstimateFigures, EstimateFiguresResponse)       \
   CALL(PatchTopology, PatchTopologyResponse)           \
   CALL(Reserve, Reservation)                           \
   CALL(ReserveBatch, ReserveBatchResponse)             \

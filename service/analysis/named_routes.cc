@@ -1,0 +1,59 @@
+#include "service/analysis/named_routes.h"
+
+#include "service/model/status.h"
+#include "service/reservations/assessment.h"
+
+namespace nines {
+namespace {
+
+// Keeps every rate finite.
+constexpr double kShortestRepairHours = 1e-9;
+
+}  // namespace
+
+absl::StatusOr<GivenRoute> ParseNamedRoute(const Snapshot& snapshot,
+                                           const v1::NamedRoute& route) {
+  std::optional<NodeId> source;
+  if (!route.source().empty()) {
+    NINES_ASSIGN_OR_RETURN(source, snapshot.FindNode(route.source()));
+  }
+  if (route.paths().empty()) return GivenRoute();
+  return ParsePaths(snapshot, route.paths(), source);
+}
+
+absl::StatusOr<GivenRoute> StandingRoute(const Snapshot& snapshot,
+                                         const v1::Reservation& reservation) {
+  GivenRoute given = {{}, {}, StandingPaths(snapshot, reservation)};
+  if (!given.paths.empty()) {
+    NINES_ASSIGN_OR_RETURN(given.source,
+                           snapshot.FindNode(reservation.route().source()));
+  }
+  return given;
+}
+
+double DefaultRepairHours(const Snapshot& snapshot) {
+  const double hours = snapshot.topology().defaults().repair_hours();
+  return hours > 0 ? hours : CompleteDefaults({}).repair_hours();
+}
+
+RepairTimes::RepairTimes(const Snapshot& snapshot)
+    : snapshot_(snapshot), default_hours_(DefaultRepairHours(snapshot)) {}
+
+double RepairTimes::Hours(RiskId risk) {
+  const double hours = snapshot_.RepairHours(risk);
+  if (hours == 0) assumed_.insert(risk);
+  return std::max(kShortestRepairHours, hours > 0 ? hours : default_hours_);
+}
+
+std::vector<std::string> RepairTimes::Warnings() const {
+  std::vector<std::string> warnings = snapshot_.warnings();
+  if (!assumed_.empty()) {
+    warnings.push_back(
+        absl::StrCat(Count(assumed_.size(), "element"),
+                     " without a repair time: assumed by default ",
+                     default_hours_, " hours"));
+  }
+  return warnings;
+}
+
+}  // namespace nines

@@ -1,0 +1,104 @@
+// nines estimate.
+#include <unistd.h>
+
+#include <iostream>
+
+#include "service/cli/commands.h"
+#include "service/cli/export_file.h"
+#include "service/cli/print_risk.h"
+
+namespace nines {
+namespace {
+
+struct EstimateArguments {
+  Session session;
+  v1::EstimateFiguresRequest request;
+  std::string log;
+  std::string types;
+  std::string output;
+};
+
+// Unspecified if there is nobody to ask, or no clear answer.
+v1::DateOrder AskForOrder(const absl::Status& question) {
+  if (isatty(STDIN_FILENO) == 0 || isatty(STDERR_FILENO) == 0)
+    return v1::DATE_ORDER_UNSPECIFIED;
+  std::cerr << question.message() << "\nDay first or month first? [d/m] ";
+  std::string answer;
+  std::getline(std::cin, answer);
+  if (answer.starts_with('d')) return v1::DATE_ORDER_DAY_FIRST;
+  return answer.starts_with('m') ? v1::DATE_ORDER_MONTH_FIRST
+                                 : v1::DATE_ORDER_UNSPECIFIED;
+}
+
+absl::StatusOr<Exit> RunEstimate(EstimateArguments& arguments) {
+  Session& session = arguments.session;
+  v1::EstimateFiguresRequest& request = arguments.request;
+  NINES_ASSIGN_OR_RETURN(*request.mutable_log(), ReadFile(arguments.log));
+  if (!arguments.types.empty()) {
+    NINES_ASSIGN_OR_RETURN(*request.mutable_types(), ReadFile(arguments.types));
+  }
+  *request.mutable_options() = session.table_options();
+  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  auto response = session.client().EstimateFigures(request, session.options());
+  if (ReasonOf(response.status()) == v1::ERROR_REASON_AMBIGUOUS_DATE) {
+    request.set_date_order(AskForOrder(response.status()));
+    if (request.date_order() != v1::DATE_ORDER_UNSPECIFIED)
+      response = session.client().EstimateFigures(request, session.options());
+  }
+  NINES_RETURN_IF_ERROR(response.status());
+  session.WarnOfAll(response->warnings());
+  if (!session.PrintedJson(*response)) PrintEstimates(*response);
+  if (arguments.output.empty()) {
+    if (!session.json())
+      session.Warn("nothing was written; give --output FILE");
+    return Exit::kDone;
+  }
+  v1::ExportTopologyRequest written;
+  *written.mutable_topology()->mutable_inline_topology() = response->topology();
+  NINES_RETURN_IF_ERROR(ExportToFile(session, written, arguments.output));
+  return Exit::kDone;
+}
+
+}  // namespace
+
+void AddEstimateCommand(Command& program) {
+  Command command = program.Subcommand(
+      "estimate", "Give a network its figures from a log of outages");
+  auto& arguments = command.Arguments<EstimateArguments>();
+  v1::EstimateFiguresRequest& request = arguments.request;
+  arguments.session.AddNetwork(command);
+  command.Required("LOG", "A table of element, start and end", arguments.log);
+  command.Text("--from", "DATE", "The first day that the log covers",
+               *request.mutable_period_start(), Command::Times::kOnce);
+  command.Text("--to", "DATE", "The last", *request.mutable_period_end(),
+               Command::Times::kOnce);
+  command.Text(
+      "-o,--output", "FILE",
+      "Write the network with its new figures, in the format of the ending",
+      arguments.output);
+  command.Text("--types", "FILE",
+               "A table of element and type, to pool each type apart",
+               arguments.types);
+  command.Choice("--method", {"pooled", "svr"}, "The first is the default",
+                 [&](int method) {
+                   request.set_estimator(static_cast<v1::Estimator>(method));
+                 });
+  command.Choice(
+      "--kinds", {"link", "node", "srlg"}, "What the log covers (default all)",
+      [&](int kind) { request.add_kinds(static_cast<v1::ElementKind>(kind)); },
+      Command::Times::kAny);
+  command.Text("--time-zone", "ZONE",
+               "Of times that name none, such as Europe/Madrid (default UTC)",
+               *request.mutable_time_zone());
+  command.Choice("--date-order", {"dmy", "mdy", "ymd"},
+                 "Where the dates do not tell", [&](int order) {
+                   request.set_date_order(static_cast<v1::DateOrder>(order));
+                 });
+  command.Flag("--skip-unknown",
+               "Skip tickets about elements that the network lacks",
+               [&] { request.set_skip_unknown(true); });
+  arguments.session.AddCommonOptions(command);
+  command.Run([&] { return RunEstimate(arguments); });
+}
+
+}  // namespace nines
