@@ -17,16 +17,18 @@ install_packages() {
   apt_install "${missing[@]}"
 }
 
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
 apt_install() {
   if ! command -v apt-get >/dev/null; then
     echo "This is not Debian. Install the likes of these, then build with CMake: $*" >&2
     return 3
   fi
-  local as_root=()
-  ((EUID == 0)) || as_root=(sudo)
   echo "Installing $*" >&2
-  "${as_root[@]}" apt-get update -qq >&2
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "$@" >&2 </dev/null
 }
 
@@ -45,4 +47,13 @@ build() {
       ninja -C "$directory" -j "$(nproc)" "$target"
     fi
   ) >&2 9>"$directory/.lock"
+}
+
+# Builds `nines`, and leaves out the tests unless they are configured already.
+build_program() {
+  if [[ -f $root/build/build.ninja ]]; then
+    build build nines
+  else
+    build build nines -DNINES_TESTS=OFF
+  fi
 }

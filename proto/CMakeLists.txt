@@ -1,5 +1,5 @@
-set(subjects analysis design errors estimation files jobs protection reservations routing
-  service simulation topology)
+set(subjects analysis design errors estimation files jobs operations protection
+  reservations routing service simulation topology)
 set(out ${CMAKE_CURRENT_BINARY_DIR})
 
 set(generated)
@@ -25,6 +25,7 @@ target_include_directories(nines_proto PUBLIC
 target_include_directories(nines_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(nines_proto PUBLIC protobuf::libprotobuf absl::status
   absl::statusor absl::strings absl::cord)
+set_target_properties(nines_proto PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(nines_proto PUBLIC cxx_std_20)
 target_compile_options(nines_proto PRIVATE -O1)
 

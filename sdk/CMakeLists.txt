@@ -1,9 +1,11 @@
-add_library(nines_sdk STATIC client.cc connection.cc job.cc transport.cc)
+add_library(nines_sdk STATIC client.cc connection.cc credentials.cc job.cc replicas.cc
+  transport.cc)
 add_library(nines::sdk ALIAS nines_sdk)
 target_include_directories(nines_sdk
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(nines_sdk PUBLIC nines_proto gRPC::grpc++)
+set_target_properties(nines_sdk PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_options(nines_sdk PRIVATE -O1)
 nines_warnings(nines_sdk)
 

@@ -11,9 +11,9 @@ using internal::Rpc;
 
 class GrpcConnection final : public Connection {
  public:
-  GrpcConnection(std::shared_ptr<grpc::Channel> channel,
+  GrpcConnection(std::shared_ptr<internal::Replicas> replicas,
                  const ClientOptions& options)
-      : transport_(std::move(channel), options) {}
+      : transport_(std::move(replicas), options) {}
 
 #define NINES_DEFINE(Name, Response)                                       \
   absl::StatusOr<v1::Response> Name(const v1::Name##Request& request,      \
@@ -71,12 +71,15 @@ class GrpcConnection final : public Connection {
 
 std::shared_ptr<Connection> Connect(const std::string& address,
                                     const ClientOptions& options) {
-  return Connect(internal::OpenChannel(address, options), options);
+  return std::make_shared<GrpcConnection>(
+      std::make_shared<internal::Replicas>(address, options), options);
 }
 
 std::shared_ptr<Connection> Connect(std::shared_ptr<grpc::Channel> channel,
                                     const ClientOptions& options) {
-  return std::make_shared<GrpcConnection>(std::move(channel), options);
+  return std::make_shared<GrpcConnection>(
+      std::make_shared<internal::Replicas>(std::move(channel), options),
+      options);
 }
 
 }  // namespace nines

@@ -1,5 +1,7 @@
 #include "nines/job.h"
 
+#include "nines/errors.h"
+
 namespace nines {
 
 absl::StatusOr<v1::Job> JobHandle::Wait(const OnProgress& on_progress,
@@ -21,7 +23,9 @@ absl::StatusOr<v1::Job> JobHandle::Wait(const OnProgress& on_progress,
         rest);
     if (status.ok()) return Get({.stop = options.stop});
     // A call that brought nothing has used up its retries already.
-    if (!absl::IsUnavailable(status) || ++fruitless > 1) return status;
+    const bool passing = absl::IsUnavailable(status) ||
+                         ReasonOf(status) == v1::ERROR_REASON_OVERLOADED;
+    if (!passing || ++fruitless > 1) return status;
     if (options.timeout) {
       rest.timeout = *options.timeout -
                      std::chrono::duration_cast<std::chrono::milliseconds>(

@@ -12,6 +12,7 @@
 #include <mutex>
 #include <random>
 
+#include "absl/strings/ascii.h"
 #include "google/protobuf/descriptor.pb.h"
 #include "nines/errors.h"
 #include "nines/v1/service.pb.h"
@@ -44,22 +45,33 @@ absl::Status ToStatus(const grpc::Status& status,
                     status.error_message());
 }
 
-// One call's deadline and its schedule of retries.
+// One call's deadline, and where and when it is tried.
 class Attempts {
  public:
-  Attempts(const Rpc& rpc, const ClientOptions& client,
-           std::optional<std::chrono::milliseconds> timeout)
-      : longest_wait_(client.retry.longest_wait),
+  Attempts(const Rpc& rpc, std::shared_ptr<Replicas> replicas,
+           const ClientOptions& client,
+           std::optional<std::chrono::milliseconds> timeout,
+           std::string request_id)
+      : replicas_(std::move(replicas)),
+        request_id_(std::move(request_id)),
+        longest_wait_(client.retry.longest_wait),
         wait_(client.retry.first_wait),
-        left_(rpc.repeatable ? client.retry.max_attempts : 1) {
+        left_(rpc.repeatable ? std::max(1, client.retry.max_attempts) : 0) {
     // Beyond a century, the sum could overflow.
     if (timeout && *timeout < std::chrono::years(100)) {
       deadline_ = Clock::now() + *timeout;
     }
   }
 
-  void Prepare(grpc::ClientContext& context) const {
+  grpc::Channel* Prepare(grpc::ClientContext& context) {
     context.set_deadline(deadline_);
+    if (!replicas_->authorization().empty())
+      context.AddMetadata("authorization", replicas_->authorization());
+    // gRPC aborts on metadata that is not printable.
+    if (!request_id_.empty() &&
+        std::ranges::all_of(request_id_, absl::ascii_isgraph))
+      context.AddMetadata(kRequestIdKey, request_id_);
+    return channel_ = replicas_->Pick(channel_);
   }
 
   // When to try again after `status`, if at all.
@@ -67,7 +79,9 @@ class Attempts {
     const bool transient =
         absl::IsUnavailable(status) ||
         (!status.ok() && ReasonOf(status) == v1::ERROR_REASON_OVERLOADED);
-    if (!transient || --left_ <= 0) return std::nullopt;
+    if (!transient || left_ == 0) return std::nullopt;
+    if (++tried_ % replicas_->size() != 0) return Clock::now();
+    if (--left_ == 0) return std::nullopt;
     thread_local std::minstd_rand random(std::random_device{}());
     const Clock::time_point when =
         Clock::now() +
@@ -79,21 +93,25 @@ class Attempts {
   }
 
  private:
+  std::shared_ptr<Replicas> replicas_;
+  std::string request_id_;
+  grpc::Channel* channel_ = nullptr;
+  size_t tried_ = 0;
   Clock::time_point deadline_ = Clock::time_point::max();
   std::chrono::milliseconds longest_wait_;
   std::chrono::milliseconds wait_;
   int left_;
 };
 
-// Runs `attempt(context)` until it succeeds or may not be repeated.
+// Runs `attempt(channel, context)` until it succeeds or may not be repeated.
 template <class Attempt>
 absl::Status Repeat(Attempts attempts, const std::stop_token& stop,
                     const bool& begun, Attempt attempt) {
   while (!stop.stop_requested()) {
     grpc::ClientContext context;
-    attempts.Prepare(context);
+    grpc::Channel* const channel = attempts.Prepare(context);
     const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
-    absl::Status status = ToStatus(attempt(context), context);
+    absl::Status status = ToStatus(attempt(channel, context), context);
     const std::optional<Clock::time_point> again = attempts.Next(status);
     if (!again || begun) return status;
     std::mutex mutex;
@@ -104,17 +122,37 @@ absl::Status Repeat(Attempts attempts, const std::stop_token& stop,
   return Cancelled();
 }
 
+// gRPC ends its callback threads with the last channel that has used them, and
+// aborts if that happens on one of them, as when a call outlives its client. So
+// one channel, which leads nowhere, uses them and never goes.
+void KeepCallbackThreads(const Rpc& rpc) {
+  struct Anchor {
+    std::shared_ptr<grpc::Channel> channel = grpc::CreateChannel("", nullptr);
+    grpc::ClientContext context;
+    v1::GetServerInfoRequest request;
+    v1::ServerInfo response;
+  };
+  static std::once_flag once;
+  static Anchor* anchor = nullptr;
+  std::call_once(once, [&] {
+    anchor = new Anchor;
+    grpc::internal::CallbackUnaryCall<MessageLite, MessageLite>(
+        anchor->channel.get(),
+        RpcMethod(rpc.path.c_str(), RpcMethod::NORMAL_RPC), &anchor->context,
+        &anchor->request, &anchor->response, [](const grpc::Status&) {});
+  });
+}
+
 // Keeps itself alive through the callbacks of its attempts and its waits.
 class AsyncCall : public std::enable_shared_from_this<AsyncCall> {
  public:
-  AsyncCall(std::shared_ptr<grpc::Channel> channel, const Rpc& rpc,
-            const Message& request, Message& response, Attempts attempts,
-            std::stop_token stop, std::function<void(absl::Status)> done)
-      : channel_(std::move(channel)),
-        rpc_(rpc),
+  AsyncCall(const Rpc& rpc, const Message& request, Message& response,
+            Attempts attempts, std::stop_token stop,
+            std::function<void(absl::Status)> done)
+      : rpc_(rpc),
         request_(request.New()),
         response_(response),
-        attempts_(attempts),
+        attempts_(std::move(attempts)),
         stop_(std::move(stop)),
         done_(std::move(done)) {
     request_->CopyFrom(request);
@@ -124,10 +162,10 @@ class AsyncCall : public std::enable_shared_from_this<AsyncCall> {
     if (stop_.stop_requested()) return done_(Cancelled());
     cancel_.reset();
     context_ = std::make_unique<grpc::ClientContext>();
-    attempts_.Prepare(*context_);
+    grpc::Channel* const channel = attempts_.Prepare(*context_);
     cancel_.emplace(stop_, [this] { context_->TryCancel(); });
     grpc::internal::CallbackUnaryCall<MessageLite, MessageLite>(
-        channel_.get(), RpcMethod(rpc_.path.c_str(), RpcMethod::NORMAL_RPC),
+        channel, RpcMethod(rpc_.path.c_str(), RpcMethod::NORMAL_RPC),
         context_.get(), request_.get(), &response_,
         [self = shared_from_this()](const grpc::Status& status) {
           self->Finish(status);
@@ -148,7 +186,6 @@ class AsyncCall : public std::enable_shared_from_this<AsyncCall> {
     });
   }
 
-  std::shared_ptr<grpc::Channel> channel_;
   const Rpc& rpc_;
   std::unique_ptr<Message> request_;
   Message& response_;
@@ -174,12 +211,14 @@ Rpc::Rpc(const std::string& name) {
 absl::Status Transport::Call(const Rpc& rpc, const Message& request,
                              Message& response,
                              const CallOptions& options) const {
-  const Attempts attempts(rpc, options_,
-                          options.timeout.value_or(options_.timeout));
+  if (!replicas_->status().ok()) return replicas_->status();
   return Repeat(
-      attempts, options.stop, false, [&](grpc::ClientContext& context) {
+      {rpc, replicas_, options_, options.timeout.value_or(options_.timeout),
+       options.request_id},
+      options.stop, false,
+      [&](grpc::Channel* channel, grpc::ClientContext& context) {
         return grpc::internal::BlockingUnaryCall<MessageLite, MessageLite>(
-            channel_.get(), RpcMethod(rpc.path.c_str(), RpcMethod::NORMAL_RPC),
+            channel, RpcMethod(rpc.path.c_str(), RpcMethod::NORMAL_RPC),
             &context, request, &response);
       });
 }
@@ -187,9 +226,12 @@ absl::Status Transport::Call(const Rpc& rpc, const Message& request,
 void Transport::StartCall(const Rpc& rpc, const Message& request,
                           Message& response, const CallOptions& options,
                           std::function<void(absl::Status)> done) const {
+  if (!replicas_->status().ok()) return done(replicas_->status());
+  KeepCallbackThreads(rpc);
   std::make_shared<AsyncCall>(
-      channel_, rpc, request, response,
-      Attempts(rpc, options_, options.timeout.value_or(options_.timeout)),
+      rpc, request, response,
+      Attempts(rpc, replicas_, options_,
+               options.timeout.value_or(options_.timeout), options.request_id),
       options.stop, std::move(done))
       ->Attempt();
 }
@@ -198,12 +240,14 @@ absl::Status Transport::Stream(const Rpc& rpc, const Message& request,
                                Message& response,
                                const std::function<bool()>& go_on,
                                const CallOptions& options) const {
+  if (!replicas_->status().ok()) return replicas_->status();
   bool begun = false;
-  return Repeat(Attempts(rpc, options_, options.timeout), options.stop, begun,
-                [&](grpc::ClientContext& context) {
+  return Repeat({rpc, replicas_, options_, options.timeout, options.request_id},
+                options.stop, begun,
+                [&](grpc::Channel* channel, grpc::ClientContext& context) {
                   const std::unique_ptr<grpc::ClientReader<MessageLite>> reader(
                       grpc::internal::ClientReaderFactory<MessageLite>::Create<
-                          MessageLite>(channel_.get(),
+                          MessageLite>(channel,
                                        RpcMethod(rpc.path.c_str(),
                                                  RpcMethod::SERVER_STREAMING),
                                        &context, request));
@@ -217,21 +261,6 @@ absl::Status Transport::Stream(const Rpc& rpc, const Message& request,
                   const grpc::Status status = reader->Finish();
                   return wanted ? status : grpc::Status::OK;
                 });
-}
-
-std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
-                                           const ClientOptions& options) {
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(kMaxMessageBytes);
-  // By default gRPC waits from one second to two minutes before it reconnects,
-  // which would outlast the retries.
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(
-      GRPC_ARG_MAX_RECONNECT_BACKOFF_MS,
-      std::max(100, static_cast<int>(options.retry.longest_wait.count())));
-  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(),
-                                   arguments);
 }
 
 }  // namespace nines::internal

@@ -1,5 +1,5 @@
-// Calls of any type over a gRPC channel, with deadlines, cancellation and
-// retries. Safe for any number of threads.
+// Calls of any type over gRPC, with deadlines, cancellation, retries and
+// failover. Safe for any number of threads.
 #pragma once
 
 #include <functional>
@@ -9,10 +9,7 @@
 #include "absl/status/status.h"
 #include "google/protobuf/message.h"
 #include "nines/options.h"
-
-namespace grpc {
-class Channel;
-}  // namespace grpc
+#include "sdk/replicas.h"
 
 namespace nines::internal {
 
@@ -28,8 +25,8 @@ class Transport {
  public:
   using Message = google::protobuf::Message;
 
-  Transport(std::shared_ptr<grpc::Channel> channel, ClientOptions options)
-      : channel_(std::move(channel)), options_(options) {}
+  Transport(std::shared_ptr<Replicas> replicas, ClientOptions options)
+      : replicas_(std::move(replicas)), options_(std::move(options)) {}
 
   absl::Status Call(const Rpc& rpc, const Message& request, Message& response,
                     const CallOptions& options) const;
@@ -43,11 +40,8 @@ class Transport {
                       const CallOptions& options) const;
 
  private:
-  std::shared_ptr<grpc::Channel> channel_;
+  std::shared_ptr<Replicas> replicas_;
   ClientOptions options_;
 };
-
-std::shared_ptr<grpc::Channel> OpenChannel(const std::string& address,
-                                           const ClientOptions& options);
 
 }  // namespace nines::internal

@@ -3,6 +3,8 @@ find_package(CLI11 CONFIG REQUIRED)
 find_package(ICU REQUIRED COMPONENTS uc)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(PostgreSQL REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
 find_package(pugixml CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -74,13 +76,27 @@ target_compile_definitions(nines_report PRIVATE BOOST_ALLOW_DEPRECATED_HEADERS)
 
 nines_library(nines_store
   SOURCES
+    store/audit.cc
+    store/backup.cc
     store/catalog.cc
+    store/job_parts.cc
     store/jobs.cc
     store/migrations.cc
+    store/postgres.cc
+    store/postgres_session.cc
     store/reservations.cc
     store/sql.cc
     store/sqlite.cc
-  USES nines_service_model SQLite::SQLite3 ZLIB::ZLIB OpenSSL::Crypto)
+  USES nines_service_model OpenSSL::Crypto PostgreSQL::PostgreSQL SQLite::SQLite3 ZLIB::ZLIB)
+
+nines_library(nines_log SOURCES monitor/log.cc USES absl::time nlohmann_json::nlohmann_json)
+nines_library(nines_metrics
+  SOURCES monitor/metrics.cc
+  USES nines_log nines_service_model prometheus-cpp::pull)
+
+nines_library(nines_security
+  SOURCES security/access.cc security/tls.cc
+  USES nines_formats nines_log nines::sdk gRPC::grpc OpenSSL::Crypto)
 
 nines_library(nines_reservations
   SOURCES
@@ -92,14 +108,18 @@ nines_library(nines_reservations
 nines_library(nines_jobs
   SOURCES
     jobs/execution.cc
+    jobs/job_life.cc
     jobs/job_queue.cc
+    jobs/job_size.cc
+    jobs/job_workers.cc
     jobs/plan_task.cc
     jobs/protection_task.cc
     jobs/reliability_task.cc
     jobs/simulation_task.cc
     jobs/spine_task.cc
     jobs/task.cc
-  USES nines_design nines_service_analysis nines_simulation)
+    jobs/upgrade_task.cc
+  USES nines_design nines_log nines_service_analysis nines_simulation)
 
 nines_library(nines_service_analysis
   SOURCES
@@ -114,14 +134,16 @@ nines_library(nines_worker_pool SOURCES rpc/worker_pool.cc USES Threads::Threads
 
 nines_library(nines_rpc
   SOURCES
+    rpc/admin_calls.cc
     rpc/analysis_calls.cc
     rpc/dispatcher.cc
     rpc/job_calls.cc
+    rpc/listening.cc
     rpc/reservation_calls.cc
     rpc/routing_calls.cc
     rpc/server.cc
     rpc/topology_calls.cc
-  USES nines_formats nines_jobs nines_service_analysis nines_worker_pool
+  USES nines_formats nines_jobs nines_metrics nines_security nines_worker_pool
     nines_grpc nines::sdk gRPC::grpc++_reflection)
 
 nines_library(nines_cli
@@ -146,6 +168,7 @@ nines_library(nines_cli
     cli/route_subject.cc
     cli/serve_command.cc
     cli/session.cc
+    cli/store_commands.cc
     cli/topology_commands.cc
   USES nines_report nines_rpc nines::sdk CLI11::CLI11 absl::time)
 target_compile_options(nines_cli PRIVATE -O0)
@@ -161,6 +184,6 @@ set(common_headers <functional> <map> <mutex> <stop_token> <thread>
 target_precompile_headers(nines_service_model PRIVATE ${common_headers})
 target_precompile_headers(nines_cli PRIVATE ${common_headers})
 foreach(target nines_formats nines_store nines_reservations nines_jobs nines_rpc
-    nines_service_analysis)
+    nines_service_analysis nines_metrics nines_security)
   target_precompile_headers(${target} REUSE_FROM nines_service_model)
 endforeach()

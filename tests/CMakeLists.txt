@@ -10,6 +10,7 @@ function(nines_test name)
   target_precompile_headers(${name} PRIVATE <gmock/gmock.h>)
   nines_warnings(${name})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    TEST_FILTER -Replicas.*
     PROPERTIES TIMEOUT 300)
 endfunction()
 include(GoogleTest)
@@ -46,9 +47,17 @@ if(NINES_PARTS STREQUAL core)
 endif()
 
 nines_library(nines_test_support
-  SOURCES support/browser.cc support/files.cc support/kill_drill.cc support/messages.cc
+  SOURCES
+    support/booking_load.cc
+    support/browser.cc
+    support/certificates.cc
+    support/drills.cc
+    support/files.cc
+    support/messages.cc
+    support/probes.cc
     support/process.cc
-  USES nines_oracle nines_formats nines::sdk)
+    support/stores.cc
+  USES nines_oracle nines_formats nines_store nines::sdk)
 target_compile_options(nines_test_support PRIVATE -O0)
 set_source_files_properties(support/files.cc support/process.cc PROPERTIES
   COMPILE_DEFINITIONS
@@ -68,14 +77,19 @@ nines_test(service_tests
     service/formats/public_data_test.cc
     service/formats/tables_test.cc
     service/jobs/design_test.cc
+    service/jobs/lease_test.cc
     service/jobs/queue_test.cc
+    service/monitor/monitor_test.cc
     service/report/map_test.cc
     service/reservations/model_test.cc
     service/reservations/reservations_test.cc
     service/rpc/routing_test.cc
     service/rpc/server_test.cc
     service/rpc/topology_test.cc
+    service/security/security_test.cc
+    service/store/backup_test.cc
     service/store/durability_test.cc
+    service/store/replicas_test.cc
   USES nines_test_support nines_cli)
 target_precompile_headers(service_tests PRIVATE <nines/client.h>)
 add_dependencies(service_tests nines first_route circuit_life)
@@ -83,6 +97,23 @@ add_dependencies(service_tests nines first_route circuit_life)
 nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
   USES nines_test_support nines_jobs nines_worker_pool)
+
+# The same tests again on PostgreSQL, but for those that open no store of the run's kind.
+set(postgres_state ${CMAKE_CURRENT_BINARY_DIR}/postgres.state)
+foreach(verb start stop)
+  add_test(NAME postgresql.${verb}
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/support/postgres ${verb} ${postgres_state})
+endforeach()
+set_tests_properties(postgresql.start PROPERTIES FIXTURES_SETUP postgres)
+set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
+set(storeless Bandwidth Cli Client *Command *Commands Csv Dates Export Gml Gnpy GraphMl Ietf Json Logs Map
+  Nesting Net2Plan NodeLink Numbers Percent PublicData Sndlib* Store Tables Tokens WorkerPool Xml)
+list(JOIN storeless ".*:" storeless)
+foreach(tests service_tests concurrency_tests)
+  gtest_discover_tests(${tests} TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+    TEST_FILTER -${storeless}.*
+    PROPERTIES TIMEOUT 300 FIXTURES_REQUIRED postgres ENVIRONMENT NINES_TEST_POSTGRES=${postgres_state})
+endforeach()
 
 # Every build compiles the fuzz targets; only deploy/fuzz can link them.
 nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_formats)

@@ -61,8 +61,9 @@ class Sampler {
         down_(scenario.parts.size()),
         sums_(scenario.demand_count) {}
 
-  // Empty if interrupted.
-  std::vector<Sums> Run(uint64_t rounds, const Control& control) {
+  std::optional<std::vector<Sums>> Run(uint64_t rounds,
+                                       const Control& control) {
+    if (control.Interrupted()) return std::nullopt;
     lost_ = scenario_.unrouted;
     for (uint32_t part = 0; part < down_.size(); ++part) {
       if (scenario_.parts[part].down == 1) Set(part, true);
@@ -72,7 +73,7 @@ class Sampler {
     for (uint64_t round = 0; round < rounds; ++round) {
       for (const Bias& bias : biases_) {
         Sample(bias);
-        if (!meter.Spend(1 + failed_.size())) return {};
+        if (!meter.Spend(1 + failed_.size())) return std::nullopt;
       }
     }
     return sums_;
@@ -141,25 +142,19 @@ std::optional<SamplingResult> SampleStates(const Scenario& scenario,
   const auto in_batch = static_cast<double>(rounds * biases.size());
   std::vector<BatchMeans> means(scenario.demand_count);
   std::vector<Sums> totals(scenario.demand_count);
-  uint64_t done = 0;
-  while (done < batches && !control.Interrupted()) {
-    std::vector<std::vector<Sums>> round(
-        std::min<uint64_t>(control.threads, batches - done));
-    RunWorkers(static_cast<int>(round.size()), [&](int worker) {
-      round[worker] =
-          Sampler(scenario, biases, {seed, done + worker}).Run(rounds, control);
-    });
-    if (std::ranges::any_of(round, &std::vector<Sums>::empty)) break;
-    for (const std::vector<Sums>& batch : round) {
-      for (size_t i = 0; i < batch.size(); ++i) {
-        means[i].Add(batch[i].weights / in_batch);
-        totals[i].weights += batch[i].weights;
-        totals[i].squares += batch[i].squares;
-      }
-    }
-    done += round.size();
-    control.Report({"sampling", done, batches});
-  }
+  const size_t done = ParallelInOrder(
+      batches, control.threads,
+      [&](size_t number) {
+        return Sampler(scenario, biases, {seed, number}).Run(rounds, control);
+      },
+      [&](const std::vector<Sums>& batch, size_t number) {
+        for (size_t i = 0; i < batch.size(); ++i) {
+          means[i].Add(batch[i].weights / in_batch);
+          totals[i].weights += batch[i].weights;
+          totals[i].squares += batch[i].squares;
+        }
+        control.Report({"sampling", number, batches});
+      });
   if (done < 2) return std::nullopt;
   SamplingResult result = {{}, done * rounds * biases.size()};
   for (size_t i = 0; i < means.size(); ++i) {

@@ -100,7 +100,6 @@ class Log {
 struct Batch {
   std::vector<Log> logs{};
   uint64_t events = 0;
-  bool whole = false;
 };
 
 // Failures come as one Poisson stream, and pick a part by its rate. One that
@@ -114,7 +113,9 @@ class Simulator {
     return 2 * failures_.total() * kHoursPerYear;
   }
 
-  Batch Run(uint64_t number, double horizon, const Control& control) const {
+  std::optional<Batch> Run(uint64_t number, double horizon,
+                           const Control& control) const {
+    if (control.Interrupted()) return std::nullopt;
     RandomStream random(options_.seed, number);
     const std::unique_ptr<Switching> switching = scenario_.start();
     Batch batch;
@@ -145,7 +146,7 @@ class Simulator {
     const double mean_gap = 1 / failures_.total();
     double failure = random.Exponential() * mean_gap;
     while (std::min(failure, repairs.top().first) < horizon) {
-      if (!meter.Spend(1)) return batch;
+      if (!meter.Spend(1)) return std::nullopt;
       if (const auto [now, part] = repairs.top(); now < failure) {
         repairs.pop();
         set(part, false, now);
@@ -163,7 +164,6 @@ class Simulator {
       failure += random.Exponential() * mean_gap;
     }
     for (Log& log : batch.logs) log.Finish();
-    batch.whole = true;
     return batch;
   }
 
@@ -283,23 +283,15 @@ std::optional<SimulationResult> Simulate(const Scenario& scenario,
   const auto batches = static_cast<uint64_t>(count);
   std::vector<Totals> totals(scenario.demand_count);
   SimulationResult result;
-  uint64_t done = 0;
-  // In rounds, so that the batches are summed in their order.
-  while (done < batches && !control.Interrupted()) {
-    std::vector<Batch> round(
-        std::min<uint64_t>(control.threads, batches - done));
-    RunWorkers(static_cast<int>(round.size()), [&](int worker) {
-      round[worker] = simulator.Run(done + worker, horizon, control);
-    });
-    if (!std::ranges::all_of(round, &Batch::whole)) break;
-    for (const Batch& batch : round) {
-      for (size_t i = 0; i < totals.size(); ++i)
-        totals[i].Add(batch.logs[i], horizon);
-      result.events += batch.events;
-    }
-    done += round.size();
-    control.Report({"simulating", done, batches});
-  }
+  const size_t done = ParallelInOrder(
+      batches, control.threads,
+      [&](size_t number) { return simulator.Run(number, horizon, control); },
+      [&](const Batch& batch, size_t number) {
+        for (size_t i = 0; i < totals.size(); ++i)
+          totals[i].Add(batch.logs[i], horizon);
+        result.events += batch.events;
+        control.Report({"simulating", number, batches});
+      });
   if (done < 2) return std::nullopt;
   double longest_repair = 0;
   for (size_t part = 0; part < scenario.parts.size(); ++part)

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <atomic>
 #include <future>
+#include <map>
+#include <mutex>
 #include <vector>
 
 namespace nines {
@@ -31,6 +33,31 @@ void ParallelFor(size_t count, int threads, MakeState make_state, Task task) {
       if (!task(index, state)) next = count;
     }
   });
+}
+
+// Runs `make(index)` for each index below `count`, and passes the results to
+// `use(result, number)` one at a time and in order, so that sums do not depend
+// on the threads. Ends before the first that is nullopt, and returns how many
+// were used.
+template <class Make, class Use>
+size_t ParallelInOrder(size_t count, int threads, Make make, Use use) {
+  std::mutex mutex;
+  std::map<size_t, std::invoke_result_t<Make, size_t>> ready;
+  size_t used = 0;
+  ParallelFor(
+      count, threads, [] { return 0; },
+      [&](size_t index, int) {
+        auto made = make(index);
+        if (!made) return false;
+        const std::lock_guard lock(mutex);
+        ready.emplace(index, std::move(made));
+        while (ready.contains(used)) {
+          const auto next = ready.extract(used);
+          use(*next.mapped(), ++used);
+        }
+        return true;
+      });
+  return used;
 }
 
 }  // namespace nines

@@ -12,6 +12,10 @@ namespace nines {
 // The trailing metadata that holds the name of an ErrorReason.
 inline constexpr const char* kErrorReasonKey = "nines-error-reason";
 
+// The metadata that names a call in logs and audit records. The server makes
+// one up if the caller gives none, and returns it in the trailing metadata.
+inline constexpr const char* kRequestIdKey = "x-request-id";
+
 // The largest message that the server and the SDK send or accept.
 inline constexpr int kMaxMessageBytes = 256 << 20;
 

@@ -21,7 +21,8 @@ absl::StatusOr<double> WholeNumber(const std::string& text, double low,
                          ParseNumber(text, Quantity::kNumber));
   if (number == std::round(number) && number >= low && number <= high)
     return number;
-  return BadRequest(Quote(text), " is not a whole number in range");
+  return BadRequest(Quote(text), " is not a whole number from ", Decimal(low),
+                    " to ", Decimal(high));
 }
 
 }  // namespace
@@ -34,6 +35,8 @@ Exit ExitFor(const absl::Status& status) {
     case absl::StatusCode::kNotFound:
     case absl::StatusCode::kAlreadyExists:
     case absl::StatusCode::kAborted:
+    case absl::StatusCode::kUnauthenticated:
+    case absl::StatusCode::kPermissionDenied:
       return Exit::kBadInput;
     case absl::StatusCode::kFailedPrecondition:
       return ReasonOf(status) == v1::ERROR_REASON_STORE_TOO_NEW
@@ -107,10 +110,10 @@ void Command::Probability(const std::string& name, const std::string& help,
 
 void Command::Integer(const std::string& name, const std::string& value,
                       const std::string& help,
-                      const std::function<void(int)>& set) {
-  Option(name, value, help, [set](const std::string& text) -> absl::Status {
-    NINES_ASSIGN_OR_RETURN(const double number,
-                           WholeNumber(text, 0, INT32_MAX));
+                      const std::function<void(int)>& set, int least,
+                      int most) {
+  Option(name, value, help, [=](const std::string& text) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const double number, WholeNumber(text, least, most));
     set(static_cast<int>(number));
     return absl::OkStatus();
   });
@@ -195,6 +198,11 @@ Exit Command::Main(int argc, char** argv,
   std::cerr << "nines: " << Printable(std::string(exit.status().message()))
             << "\n";
   return ExitFor(exit.status());
+}
+
+std::string FromEnvironment(const char* name, const std::string& otherwise) {
+  const char* const value = std::getenv(name);
+  return value == nullptr || *value == '\0' ? otherwise : value;
 }
 
 std::vector<std::string> SplitList(const std::string& text) {

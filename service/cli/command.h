@@ -58,7 +58,8 @@ class Command {
   void Probability(const std::string& name, const std::string& help,
                    const std::function<void(double)>& set);
   void Integer(const std::string& name, const std::string& value,
-               const std::string& help, const std::function<void(int)>& set);
+               const std::string& help, const std::function<void(int)>& set,
+               int least = 0, int most = INT32_MAX);
   // From 0 to 2^53; "1e9" will do.
   void Large(const std::string& name, const std::string& help,
              const std::function<void(uint64_t)>& set);
@@ -87,6 +88,10 @@ class Command {
   Shared* shared_;
   std::string group_ = "Options";
 };
+
+// An environment variable, unless it is unset or empty.
+std::string FromEnvironment(const char* name,
+                            const std::string& otherwise = "");
 
 // "a,b" as {"a", "b"}; a name with a comma goes in double quotes.
 std::vector<std::string> SplitList(const std::string& text);

@@ -14,6 +14,7 @@ void AddJobCommands(Command& program);
 void AddReservationCommands(Command& program);
 void AddFileCommands(Command& program);
 void AddTopologyCommands(Command& program);
+void AddStoreCommands(Command& program);
 void AddServeCommand(Command& program);
 
 }  // namespace nines

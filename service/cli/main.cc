@@ -13,5 +13,6 @@ int main(int argc, char** argv) {
         nines::AddTopologyCommands(program);
         nines::AddReservationCommands(program);
         nines::AddServeCommand(program);
+        nines::AddStoreCommands(program);
       }));
 }

@@ -1,27 +1,98 @@
 // nines serve.
+#include <grpc/support/log.h>
+
 #include <csignal>
 #include <iostream>
 
 #include "service/cli/commands.h"
 #include "service/cli/interrupt.h"
 #include "service/model/status.h"
+#include "service/monitor/log.h"
 #include "service/rpc/server.h"
 
 namespace nines {
 namespace {
 
-absl::StatusOr<Exit> Serve(const ServerOptions& options) {
+struct ServeArguments {
+  ServerOptions options;
+  LogLevel log_level = LogLevel::kInfo;
+};
+
+absl::StatusOr<Exit> Serve(const ServeArguments& arguments) {
   // A limit on file size should fail one write, as a full disk does.
   std::signal(SIGXFSZ, SIG_IGN);
   // Nor should a closed log end the server.
   std::signal(SIGPIPE, SIG_IGN);
+  const LogWriter log(arguments.log_level);
+  gpr_set_log_function([](gpr_log_func_args* entry) {
+    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? LogLevel::kWarning
+                                                  : LogLevel::kDebug,
+        entry->message, {{"from", "gRPC"}});
+  });
   Interrupt interrupt;
   NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server,
-                         Server::Start(options));
-  std::cerr << "listening on " + server->address() + "\n";
+                         Server::Start(arguments.options));
+  // Plain, for the scripts that wait for a port.
+  std::string lines;
+  if (!server->metrics_address().empty())
+    lines += "metrics on " + server->metrics_address() + "\n";
+  if (!server->probe_address().empty())
+    lines += "probes on " + server->probe_address() + "\n";
+  std::cerr << lines + "listening on " + server->address() + "\n";
   interrupt.Wait();
-  std::cerr << "finishing the calls under way\n";
+  Log(LogLevel::kInfo, "finishing the calls under way");
   return Exit::kDone;
+}
+
+void AddSecurityOptions(Command& serve, SecurityOptions& security) {
+  serve.Group("Security");
+  serve.Text("--tls-cert", "FILE", "The server's certificate chain, in PEM",
+             security.certificate_path);
+  serve.Text("--tls-key", "FILE", "Its private key", security.key_path);
+  serve.Text("--client-ca", "FILE", "The authorities of client certificates",
+             security.client_ca_path);
+  serve.Flag("--require-client-cert", "Refuse a connection without one",
+             security.require_client_certificate);
+  serve.Text("--access", "FILE", "Who has which role, in JSON",
+             security.access_path);
+  serve.Flag("--insecure",
+             "Listen beyond loopback without TLS or without --access",
+             security.insecure);
+}
+
+void AddLimitOptions(Command& serve, ServerOptions& options) {
+  serve.Group("Limits");
+  const auto add = [&](const char* name, const char* value, const char* help,
+                       int least, int most,
+                       const std::function<void(int)>& set) {
+    serve.Integer(name, value, help, set, least, most);
+  };
+  add("--max-message-mib", "MIB", "Of a request (default 256)", 1,
+      kMaxMessageBytes >> 20,
+      [&](int size) { options.max_request_bytes = size << 20; });
+  add("--max-running-calls", "N", "Default 64", 1, 4096,
+      [&](int count) { options.max_running_calls = count; });
+  add("--max-waiting-calls", "N", "Default 1024", 0, INT32_MAX,
+      [&](int count) { options.max_waiting_calls = count; });
+  add("--max-wait-ms", "MS",
+      "How long a call may wait for a worker (default 500)", 1, INT32_MAX,
+      [&](int wait) { options.max_wait = std::chrono::milliseconds(wait); });
+  add("--max-streams", "N", "Default 256", 1, 4096,
+      [&](int count) { options.max_streams = count; });
+  add("--max-running-jobs", "N", "Default 4; with 0, other replicas run them",
+      0, 1024, [&](int count) { options.jobs.max_running = count; });
+  add("--max-queued-jobs", "N", "Default 100", 0, INT32_MAX,
+      [&](int count) { options.jobs.max_queued = count; });
+  add("--max-job-memory", "MIB",
+      "For the running jobs together, as estimated (default 4096)", 1,
+      INT32_MAX,
+      [&](int size) { options.jobs.max_bytes = int64_t{size} << 20; });
+  add("--lease-seconds", "S",
+      "After which a dead replica's work is taken over (default 10)", 1, 86'400,
+      [&](int seconds) { options.jobs.lease = std::chrono::seconds(seconds); });
+  add("--drain-seconds", "S",
+      "How long calls may take to finish on SIGTERM (default 30)", 0, INT32_MAX,
+      [&](int seconds) { options.drain_time = std::chrono::seconds(seconds); });
 }
 
 }  // namespace
@@ -29,25 +100,30 @@ absl::StatusOr<Exit> Serve(const ServerOptions& options) {
 void AddServeCommand(Command& program) {
   Command serve =
       program.Subcommand("serve", "Run the service until SIGTERM or Ctrl-C");
-  auto& options = serve.Arguments<ServerOptions>();
+  auto& arguments = serve.Arguments<ServeArguments>();
+  ServerOptions& options = arguments.options;
   options.listen = "127.0.0.1:7799";
-  options.store = "nines.db";
+  options.store = FromEnvironment("NINES_STORE", "nines.db");
   serve.Text("--listen", "HOST:PORT",
              "Port 0 picks a free one (default 127.0.0.1:7799)",
              options.listen);
-  serve.Text("--store", "FILE",
-             "The SQLite store, made if missing (default nines.db)",
+  serve.Text("--store", "STORE",
+             "An SQLite file, made if missing, or postgresql://… (default "
+             "$NINES_STORE, or nines.db)",
              options.store);
-  serve.Integer(
-      "--drain-seconds", "S",
-      "How long calls may take to finish on SIGTERM (default 30)",
-      [&](int seconds) { options.drain_time = std::chrono::seconds(seconds); });
-  serve.Integer("--max-running-jobs", "N", "Default 4", [&](int count) {
-    options.jobs.max_running = std::min(count, 1024);
-  });
-  serve.Integer("--max-queued-jobs", "N", "Default 100",
-                [&](int count) { options.jobs.max_queued = count; });
-  serve.Run([&] { return Serve(options); });
+  serve.Text("--metrics-listen", "HOST:PORT",
+             "Serve /metrics for Prometheus, without TLS",
+             options.metrics_listen);
+  serve.Text("--probe-listen", "HOST:PORT",
+             "Serve gRPC health checks alone, without TLS",
+             options.probe_listen);
+  serve.Choice("--log-level", {"debug", "info", "warning", "error"},
+               "The least that is logged (default info)", [&](int level) {
+                 arguments.log_level = static_cast<LogLevel>(level - 1);
+               });
+  AddSecurityOptions(serve, options.security);
+  AddLimitOptions(serve, options);
+  serve.Run([&] { return Serve(arguments); });
 }
 
 }  // namespace nines

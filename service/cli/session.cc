@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "absl/strings/numbers.h"
+#include "sdk/credentials.h"
 #include "service/formats/message_json.h"
 #include "service/model/limits.h"
 
@@ -30,7 +31,24 @@ void Session::AddNetwork(Command& command) {
 
 void Session::AddServerOptions(Command& command) {
   command.Group("Service");
-  command.Text("--server", "HOST:PORT", "Use a running server", address_);
+  command.Text("--server", "HOST:PORT",
+               "Use a running server; replicas go between commas", address_);
+  command.Flag("--tls", "Connect with TLS, as any of the next four does too",
+               tls_wanted_);
+  command.Text(
+      "--tls-ca", "FILE",
+      "The servers' authorities (default $NINES_TLS_CA, or the system's)",
+      tls_.ca_file);
+  command.Text("--tls-cert", "FILE",
+               "A client certificate (default $NINES_TLS_CERT)",
+               tls_.certificate_file);
+  command.Text("--tls-key", "FILE", "Its key (default $NINES_TLS_KEY)",
+               tls_.key_file);
+  command.Text("--tls-name", "NAME",
+               "In the servers' certificates, if not HOST", tls_.server_name);
+  command.Text("--token-file", "FILE",
+               "Holds a bearer token (default the token in $NINES_TOKEN)",
+               token_path_);
   command.Option(
       "--timeout", "SECONDS", "The deadline of each call",
       [this](const std::string& text) {
@@ -89,18 +107,42 @@ void Session::AddCommonOptions(Command& command) {
                *tables.mutable_encoding());
 }
 
+absl::StatusOr<ClientOptions> Session::WithCredentials(
+    ClientOptions options) const {
+  if (tls_wanted_ ||
+      !(tls_.ca_file + tls_.certificate_file + tls_.key_file + tls_.server_name)
+           .empty())
+    options.tls = tls_;
+  options.token = FromEnvironment("NINES_TOKEN");
+  if (!token_path_.empty()) {
+    NINES_ASSIGN_OR_RETURN(
+        options.token,
+        internal::ReadSecret(token_path_, "the file of --token-file"));
+  }
+  return options;
+}
+
 absl::Status Session::Connect() {
   // A person can wait, or press Ctrl-C.
   const ClientOptions options = {.timeout = std::chrono::milliseconds::max()};
   if (!remote()) {
-    NINES_ASSIGN_OR_RETURN(
-        own_server_,
-        Server::Start({.jobs = {.max_running = 1, .yielding = false}}));
+    NINES_ASSIGN_OR_RETURN(own_server_,
+                           Server::Start({.jobs = {.max_running = 1,
+                                                   .yielding = false,
+                                                   .max_bytes = INT64_MAX},
+                                          .max_wait = std::chrono::hours(1)}));
     client_.emplace(own_server_->ConnectInProcess(options));
     return absl::OkStatus();
   }
-  client_.emplace(address_, options);
-  const absl::Status status = client_->GetServerInfo({}, options_).status();
+  NINES_ASSIGN_OR_RETURN(const ClientOptions secured, WithCredentials(options));
+  client_.emplace(address_, secured);
+  // A mistyped address should not take all the retries to tell.
+  const absl::Status status =
+      client_
+          ->GetServerInfo(
+              {},
+              {.timeout = options_.timeout.value_or(std::chrono::seconds(6))})
+          .status();
   return At("cannot use the server at " + address_, status);
 }
 

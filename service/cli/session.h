@@ -19,8 +19,8 @@ namespace nines {
 
 class Session {
  public:
-  // --server, --timeout and --json. Each of these comes after the command's
-  // own.
+  // --server with its credentials, --timeout and --json. Each of these comes
+  // after the command's own.
   void AddServerOptions(Command& command);
   // Those, and how to read tables.
   void AddCommonOptions(Command& command);
@@ -70,7 +70,14 @@ class Session {
   bool PrintedJson(const google::protobuf::Message& message) const;
 
  private:
+  absl::StatusOr<ClientOptions> WithCredentials(ClientOptions options) const;
+
   std::string address_;
+  bool tls_wanted_ = false;
+  TlsOptions tls_ = {FromEnvironment("NINES_TLS_CA"),
+                     FromEnvironment("NINES_TLS_CERT"),
+                     FromEnvironment("NINES_TLS_KEY")};
+  std::string token_path_;
   std::string network_;
   std::string nodes_path_;
   std::string srlgs_path_;

@@ -11,14 +11,9 @@ namespace {
 absl::StatusOr<v1::JobResult> RunTask(const Task& task,
                                       const Control& control) {
   try {
-    absl::StatusOr<v1::JobResult> result = task(control);
-    // Room is left for the job around it.
-    if (!result.ok() || result->ByteSizeLong() < kMaxMessageBytes - (1 << 20))
-      return result;
-    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "the result is larger than ",
-                 kMaxMessageBytes >> 20, " MiB; divide the job");
+    return task(control);
   } catch (const std::exception& error) {
-    return Error(v1::ERROR_REASON_OVERLOADED,
+    return Error(v1::ERROR_REASON_JOB_TOO_LARGE,
                  "the server ran out of memory or threads (", error.what(),
                  ")");
   }

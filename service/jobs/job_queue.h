@@ -4,35 +4,22 @@
 #pragma once
 
 #include <functional>
-#include <map>
-#include <thread>
-#include <vector>
 
-#include "nines/v1/jobs.pb.h"
-#include "service/jobs/options.h"
-#include "service/jobs/task.h"
-#include "service/reservations/ledger.h"
-#include "service/store/catalog.h"
-#include "service/store/change_signal.h"
+#include "service/jobs/job_workers.h"
 
 namespace nines {
 
 class JobQueue {
  public:
-  // A job that has been running in this many crashes is taken for their cause.
-  static constexpr int kMaxCrashes = 5;
-
   JobQueue(Database& database, Catalog& catalog, Ledger& ledger,
            JobOptions options)
       : database_(database),
         catalog_(catalog),
-        ledger_(ledger),
-        options_(options) {}
-  // Running jobs go back into the queue, for the next start.
-  ~JobQueue();
+        max_queued_(options.max_queued),
+        workers_(database, catalog, ledger, options) {}
 
   // Queues again what a crash interrupted, and starts the workers.
-  absl::Status Open();
+  absl::Status Open() { return workers_.Start(); }
 
   absl::StatusOr<v1::Job> Start(const v1::StartJobRequest& request);
   absl::StatusOr<v1::Job> Get(const std::string& id);
@@ -48,29 +35,10 @@ class JobQueue {
       const std::function<bool(const v1::JobEvent&)>& write);
 
  private:
-  // Writes, and wakes workers and watchers.
-  absl::Status Change(const Database::Work& work);
-  absl::StatusOr<Task> Prepare(const Snapshot& snapshot,
-                               const v1::JobSpec& spec);
-  void Work();
-  absl::StatusOr<std::optional<v1::Job>> Claim(const std::stop_source& stop);
-  void Run(const v1::Job& job, const std::stop_source& stop);
-  absl::StatusOr<v1::JobResult> Execute(const v1::Job& job,
-                                        const std::stop_token& stop,
-                                        v1::JobEvent& last);
-  absl::Status Finish(const std::string& id, v1::JobEvent last,
-                      const absl::StatusOr<v1::JobResult>& result);
-
   Database& database_;
   Catalog& catalog_;
-  Ledger& ledger_;
-  const JobOptions options_;
-  ChangeSignal queued_;
-  ChangeSignal changed_;
-  std::stop_source closing_;
-  std::mutex mutex_;
-  std::map<std::string, std::stop_source> running_;
-  std::vector<std::jthread> workers_;
+  const int max_queued_;
+  JobWorkers workers_;
 };
 
 }  // namespace nines

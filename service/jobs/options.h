@@ -1,6 +1,9 @@
 // How many jobs a server takes, and how they share its processors.
 #pragma once
 
+#include <chrono>
+#include <cstdint>
+
 namespace nines {
 
 struct JobOptions {
@@ -10,6 +13,10 @@ struct JobOptions {
   int max_queued = 100;
   // Whether jobs get only the processor time that everything else leaves.
   bool yielding = true;
+  // For the running jobs together, as estimated.
+  int64_t max_bytes = int64_t{4} << 30;
+  // How long a server that has gone silent keeps its work.
+  std::chrono::milliseconds lease = std::chrono::seconds(10);
 };
 
 }  // namespace nines

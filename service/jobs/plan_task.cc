@@ -1,9 +1,8 @@
-// Plans, and the upgrades that are valued by them.
+#include "service/jobs/plan_task.h"
+
 #include <algorithm>
 #include <map>
 
-#include "core/design/plan.h"
-#include "core/design/upgrade.h"
 #include "core/routing/evaluator.h"
 #include "service/jobs/task.h"
 #include "service/model/limits.h"
@@ -12,15 +11,6 @@
 
 namespace nines {
 namespace {
-
-constexpr int kMaxCandidates = 10'000;
-constexpr double kMinutesPerYear = kHoursPerYear * 60;
-
-struct ParsedPlan {
-  std::vector<PlanDemand> demands;
-  // Of any one route: the method and the budget, which all have in common.
-  RouteRequest common;
-};
 
 class PlanParser {
  public:
@@ -120,54 +110,68 @@ class PlanParser {
   ParsedPlan plan_;
 };
 
-void AddSinglePoints(const Snapshot& snapshot,
-                     const std::map<RiskId, std::vector<int>>& points,
-                     v1::Plan& plan) {
-  for (const auto& [risk, routes] : points) {
-    v1::SinglePointOfFailure& point = *plan.add_single_points_of_failure();
-    *point.mutable_element() = snapshot.Describe(risk);
-    point.set_unavailability(snapshot.network().unavailability(risk).value());
-    point.mutable_routes()->Add(routes.begin(), routes.end());
+void AddWarning(const std::string& warning, v1::Plan& plan) {
+  if (std::ranges::count(plan.warnings(), warning) == 0)
+    plan.add_warnings(warning);
+}
+
+// Sets what follows from the routes, and ranks the single points of failure.
+void Summarise(v1::Plan& plan) {
+  double sum = 0;
+  int met = 0;
+  int proven = 0;
+  for (const v1::Route& route : plan.routes()) {
+    sum += route.unavailability();
+    met += int{route.outcome() == v1::OUTCOME_MET};
+    proven += int{route.proven_optimal() || route.proven_cheapest()};
+    plan.set_worst_unavailability(
+        std::max(plan.worst_unavailability(), route.unavailability()));
   }
-  auto& all = *plan.mutable_single_points_of_failure();
-  std::ranges::stable_sort(
-      all.pointer_begin(), all.pointer_end(), {}, [](const auto* point) {
-        return -point->unavailability() * point->routes_size();
+  plan.set_mean_unavailability(
+      plan.routes().empty() ? 1 : sum / plan.routes_size());
+  plan.set_met_count(met);
+  plan.set_proven_count(proven);
+  auto& points = *plan.mutable_single_points_of_failure();
+  std::ranges::sort(
+      points.pointer_begin(), points.pointer_end(), {}, [](const auto* point) {
+        return std::tuple(-point->unavailability() * point->routes_size(),
+                          point->element().kind(),
+                          std::string_view(point->element().id()));
       });
 }
 
 v1::Plan RunPlan(const Snapshot& snapshot, const ParsedPlan& parsed,
-                 Control control) {
+                 JobPart part, Control control) {
   const Clock::time_point start = Clock::now();
   const Network& network = snapshot.network();
   control.max_work = parsed.common.max_work;
+  const size_t total = parsed.demands.size();
+  const size_t first = total * part.index / part.count;
+  const auto demands =
+      std::span(parsed.demands)
+          .subspan(first, total * (part.index + 1) / part.count - first);
+  control.progress = [outer = control, total](Progress progress) {
+    progress.total = total;
+    outer.Report(progress);
+  };
   const auto planned =
-      SolvePlan(snapshot.graph(), parsed.demands, parsed.common.method,
+      SolvePlan(snapshot.graph(), demands, parsed.common.method,
                 parsed.common.max_seconds, control);
   control.progress = nullptr;
   v1::Plan plan;
   std::map<RiskId, std::vector<int>> single_points;
   RouteEvaluator evaluator;
-  double sum = 0;
   for (size_t i = 0; i < planned.size(); ++i) {
     if (!planned[i]) continue;
     const auto& [chosen, result, seconds] = *planned[i];
-    const RouteQuery& query = parsed.demands[i][chosen];
+    const RouteQuery& query = demands[i][chosen];
     v1::Route& route = *plan.add_routes();
     route = DescribeResult(snapshot, {query, parsed.common.method}, result,
                            control);
     route.set_compute_seconds(seconds);
-    for (std::string& warning : *route.mutable_warnings()) {
-      if (std::ranges::count(plan.warnings(), warning) == 0)
-        plan.add_warnings(std::move(warning));
-    }
+    for (const std::string& warning : route.warnings())
+      AddWarning(warning, plan);
     route.clear_warnings();
-    sum += route.unavailability();
-    plan.set_worst_unavailability(
-        std::max(plan.worst_unavailability(), route.unavailability()));
-    plan.set_met_count(plan.met_count() + int{result.outcome == Outcome::kMet});
-    plan.set_proven_count(plan.proven_count() + int{result.proven_optimal() ||
-                                                    result.proven_cheapest});
 
     evaluator.Evaluate(network, query.source, result.paths);
     for (const RiskId risk : evaluator.users().keys()) {
@@ -177,150 +181,61 @@ v1::Plan RunPlan(const Snapshot& snapshot, const ParsedPlan& parsed,
       }
     }
   }
-  AddSinglePoints(snapshot, single_points, plan);
-  plan.set_demand_count(static_cast<int>(planned.size()));
-  plan.set_mean_unavailability(
-      plan.routes().empty() ? 1 : sum / plan.routes_size());
+  for (const auto& [risk, routes] : single_points) {
+    v1::SinglePointOfFailure& point = *plan.add_single_points_of_failure();
+    *point.mutable_element() = snapshot.Describe(risk);
+    point.set_unavailability(network.unavailability(risk).value());
+    point.mutable_routes()->Add(routes.begin(), routes.end());
+  }
+  plan.set_demand_count(static_cast<int>(total));
+  Summarise(plan);
   plan.set_compute_seconds(SecondsSince(start));
   return plan;
 }
 
-// Each candidate joins a copy of the topology as a link of its own, so that it
-// is checked and completed like any other.
-absl::StatusOr<std::vector<Upgrade>> ParseCandidates(
-    const Snapshot& snapshot, const v1::UpgradeSpec& spec,
-    v1::Upgrades& answer) {
-  if (spec.candidates().empty() || spec.candidates_size() > kMaxCandidates) {
-    return BadRequest("give 1 to ", kMaxCandidates, " candidates");
-  }
-  v1::Topology extended = snapshot.topology();
-  extended.clear_links();
-  std::vector<Upgrade> upgrades;
-  for (const v1::UpgradeCandidate& candidate : spec.candidates()) {
-    const std::string place = absl::StrCat("candidate ", upgrades.size() + 1);
-    NINES_RETURN_IF_ERROR(At(place, CheckQuantity("cost", candidate.cost())));
-    v1::Link& link = *extended.add_links();
-    link = candidate.link();
-    upgrades.push_back({snapshot.LinkWithId(link.id()), {}, candidate.cost()});
-    if (const std::optional<LinkId> existing = upgrades.back().improves) {
-      if (!link.has_unavailability() && !link.has_availability() &&
-          !link.has_mtbf_hours()) {
-        return BadRequest(place, " improves link ", Quote(link.id()),
-                          ", so it needs a failure figure");
-      }
-      link.set_source(snapshot.link(*existing).source());
-      link.set_target(snapshot.link(*existing).target());
-      link.set_id(place);  // Several may improve one link.
-    } else if (link.source().empty() && link.target().empty()) {
-      return At(place + " has no ends", snapshot.FindLink(link.id()).status());
-    }
-    for (std::string* end : {link.mutable_source(), link.mutable_target()}) {
-      const absl::StatusOr<NodeId> node = snapshot.FindNode(*end);
-      NINES_RETURN_IF_ERROR(At(place, node.status()));
-      *end = snapshot.node(*node).id();
-    }
-  }
-  const auto built =
-      Snapshot::Create(std::move(extended), Snapshot::Use::kOneRequest);
-  NINES_RETURN_IF_ERROR(At("the candidates", built.status()));
-  for (const LinkId link : (*built)->network().links()) {
-    upgrades[Index(link)].link = (*built)->network().link(link);
-  }
-  for (const std::string& warning : snapshot.warnings())
-    answer.add_warnings(warning);
-  if (const size_t assumed = (*built)->assumptions().link_failures.size();
-      assumed > 0) {
-    answer.add_warnings(Count(assumed, "candidate") +
-                        " without a failure figure: assumed from the length");
-  }
-  return upgrades;
-}
-
-void Rank(const v1::UpgradeSpec& spec, const std::vector<Upgrade>& upgrades,
-          size_t routes, const UpgradeResult& result, v1::Upgrades& answer) {
-  const auto saved = [&](double value) {
-    return std::max(0.0, *result.before - value) * kMinutesPerYear;
-  };
-  for (size_t i = 0; i < upgrades.size(); ++i) {
-    if (!result.alone[i]) continue;
-    v1::UpgradeRank& rank = *answer.add_ranking();
-    rank.set_candidate(static_cast<int>(i));
-    rank.set_link(spec.candidates(rank.candidate()).link().id());
-    rank.set_new_link(!upgrades[i].improves);
-    rank.set_cost(upgrades[i].cost);
-    rank.set_saved_minutes_per_year(saved(*result.alone[i]));
-    if (rank.cost() > 0)
-      rank.set_saved_minutes_per_cost(rank.saved_minutes_per_year() /
-                                      rank.cost());
-    rank.set_chosen(std::ranges::binary_search(result.chosen, i));
-    if (rank.chosen()) answer.set_cost(answer.cost() + rank.cost());
-  }
-  auto& ranking = *answer.mutable_ranking();
-  std::ranges::stable_sort(
-      ranking.pointer_begin(), ranking.pointer_end(), {}, [](const auto* rank) {
-        return rank->cost() == 0 && rank->saved_minutes_per_year() > 0
-                   ? -kInfinity
-                   : -rank->saved_minutes_per_cost();
-      });
-  answer.set_mean_unavailability_before(*result.before /
-                                        static_cast<double>(routes));
-  answer.set_mean_unavailability_after(result.after /
-                                       static_cast<double>(routes));
-  answer.set_saved_minutes_per_year(saved(result.after));
-  answer.set_proven_optimal(result.proven);
-}
-
 }  // namespace
 
-absl::StatusOr<Task> PreparePlan(const Snapshot& snapshot,
-                                 const v1::PlanSpec& spec,
-                                 const Booked& booked) {
-  NINES_ASSIGN_OR_RETURN(ParsedPlan parsed,
-                         PlanParser(snapshot, spec, booked).Parse());
-  return [&snapshot, parsed = std::move(parsed)](const Control& control) {
-    v1::JobResult result;
-    *result.mutable_plan() = RunPlan(snapshot, parsed, control);
-    return result;
-  };
+absl::StatusOr<ParsedPlan> ParsePlan(const Snapshot& snapshot,
+                                     const v1::PlanSpec& spec,
+                                     const Booked& booked) {
+  return PlanParser(snapshot, spec, booked).Parse();
 }
 
-absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
-                                    const v1::UpgradeSpec& spec,
-                                    const Booked& booked) {
-  NINES_ASSIGN_OR_RETURN(ParsedPlan parsed,
-                         PlanParser(snapshot, spec.plan(), booked).Parse());
-  NINES_RETURN_IF_ERROR(CheckQuantity("budget", spec.budget()));
-  for (PlanDemand& demand : parsed.demands) {
-    for (RouteQuery& query : demand) {
-      query.target.reset();
-      query.decide_only = false;
-      // A new link renumbers the risks that an exclusion names.
-      if (parsed.common.method.method != Method::kExact ||
-          query.objective != Objective::kMostAvailable ||
-          !query.excluded.empty()) {
-        return BadRequest(
-            "upgrades are valued by the exact method's most available routes, "
-            "without exclusions");
-      }
+v1::JobResult JoinPlans(std::vector<v1::JobResult> parts) {
+  v1::JobResult whole;
+  if (parts.empty()) return whole;
+  v1::Plan& plan = *whole.mutable_plan();
+  std::map<std::string, v1::SinglePointOfFailure*> points;
+  for (v1::JobResult& part : parts) {
+    for (const v1::SinglePointOfFailure& own :
+         part.plan().single_points_of_failure()) {
+      v1::SinglePointOfFailure*& point =
+          points[own.element().SerializeAsString()];
+      if (point == nullptr) point = plan.add_single_points_of_failure();
+      *point->mutable_element() = own.element();
+      point->set_unavailability(own.unavailability());
+      for (const int route : own.routes())
+        point->add_routes(plan.routes_size() + route);
     }
+    for (v1::Route& route : *part.mutable_plan()->mutable_routes())
+      *plan.add_routes() = std::move(route);
+    for (const std::string& warning : part.plan().warnings())
+      AddWarning(warning, plan);
+    plan.set_demand_count(part.plan().demand_count());
+    plan.set_compute_seconds(plan.compute_seconds() +
+                             part.plan().compute_seconds());
   }
-  v1::JobResult blank;
-  NINES_ASSIGN_OR_RETURN(
-      std::vector<Upgrade> upgrades,
-      ParseCandidates(snapshot, spec, *blank.mutable_upgrade()));
-  return [&snapshot, &spec, blank, parsed = std::move(parsed),
-          upgrades = std::move(upgrades)](Control control) {
-    const Clock::time_point start = Clock::now();
-    control.max_work = parsed.common.max_work;
-    const UpgradeResult found = ChooseUpgrades(
-        snapshot.network(), parsed.demands, upgrades,
-        spec.has_budget() ? std::optional(spec.budget()) : std::nullopt,
-        control);
-    if (!found.before) return v1::JobResult();
-    v1::JobResult result = blank;
-    Rank(spec, upgrades, parsed.demands.size(), found,
-         *result.mutable_upgrade());
-    result.mutable_upgrade()->set_compute_seconds(SecondsSince(start));
+  Summarise(plan);
+  return whole;
+}
+
+absl::StatusOr<Task> PreparePlan(const Snapshot& snapshot,
+                                 const v1::PlanSpec& spec, const Booked& booked,
+                                 JobPart part) {
+  NINES_ASSIGN_OR_RETURN(ParsedPlan parsed, ParsePlan(snapshot, spec, booked));
+  return [&snapshot, part, parsed = std::move(parsed)](const Control& control) {
+    v1::JobResult result;
+    *result.mutable_plan() = RunPlan(snapshot, parsed, part, control);
     return result;
   };
 }

@@ -32,14 +32,21 @@ std::vector<const v1::RouteSpec*> RouteSpecsOf(const v1::JobSpec& spec) {
   return specs;
 }
 
+absl::Status CheckResultSize(const v1::JobResult& result) {
+  if (result.ByteSizeLong() < kMaxMessageBytes - (1 << 20))
+    return absl::OkStatus();
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "the result is larger than ",
+               kMaxMessageBytes >> 20, " MiB; divide the job");
+}
+
 absl::StatusOr<Task> PrepareTask(const Snapshot& snapshot,
-                                 const v1::JobSpec& spec,
-                                 const Booked& booked) {
+                                 const v1::JobSpec& spec, const Booked& booked,
+                                 JobPart part) {
   switch (spec.task_case()) {
     case v1::JobSpec::kRoute:
       return PrepareRoute(snapshot, spec.route(), booked);
     case v1::JobSpec::kPlan:
-      return PreparePlan(snapshot, spec.plan(), booked);
+      return PreparePlan(snapshot, spec.plan(), booked, part);
     case v1::JobSpec::kSpine:
       return PrepareSpine(snapshot, spec.spine());
     case v1::JobSpec::kUpgrade:

@@ -17,13 +17,26 @@ using Task = std::function<absl::StatusOr<v1::JobResult>(const Control&)>;
 // reservations.
 std::vector<const v1::RouteSpec*> RouteSpecsOf(const v1::JobSpec& spec);
 
+// Only a plan has more than one.
+struct JobPart {
+  size_t index = 0;
+  size_t count = 1;
+};
+
+// A plan from those of its parts that have a result, in order.
+v1::JobResult JoinPlans(std::vector<v1::JobResult> parts);
+
+// That it can be sent, with the job around it.
+absl::Status CheckResultSize(const v1::JobResult& result);
+
 // Checks the spec in full. The task refers to the snapshot and the spec.
 absl::StatusOr<Task> PrepareTask(const Snapshot& snapshot,
-                                 const v1::JobSpec& spec, const Booked& booked);
+                                 const v1::JobSpec& spec, const Booked& booked,
+                                 JobPart part);
 
 absl::StatusOr<Task> PreparePlan(const Snapshot& snapshot,
-                                 const v1::PlanSpec& spec,
-                                 const Booked& booked);
+                                 const v1::PlanSpec& spec, const Booked& booked,
+                                 JobPart part);
 absl::StatusOr<Task> PrepareSpine(const Snapshot& snapshot,
                                   const v1::SpineSpec& spec);
 absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,

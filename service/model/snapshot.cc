@@ -49,6 +49,14 @@ Snapshot::Snapshot(std::unique_ptr<v1::Topology> topology, TopologyIndex index,
   }
 }
 
+size_t Snapshot::EstimatedBytes() const {
+  const size_t nodes = network_.node_count();
+  return 500 * (network_.risk_count() + topology_->demands_size()) +
+         (nodes <= RoutingGraph::kMaxTabulatedNodes
+              ? sizeof(Weight) * nodes * nodes
+              : 0);
+}
+
 std::vector<NodeId> Snapshot::NodesNamed(const std::string& name) const {
   if (const auto found = index_.nodes.find(name); found != index_.nodes.end())
     return {NodeId{found->second}};

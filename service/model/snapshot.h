@@ -35,6 +35,7 @@ class Snapshot {
   const Assumptions& assumptions() const { return assumptions_; }
   // The defaults that every availability here rests on, as sentences.
   const std::vector<std::string>& warnings() const { return warnings_; }
+  size_t EstimatedBytes() const;
   bool has_labels() const { return has_labels_; }
 
   // By id, else by label, else by either in any letter case.

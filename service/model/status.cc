@@ -20,6 +20,11 @@ absl::StatusCode CodeFor(v1::ErrorReason reason) {
       return absl::StatusCode::kAborted;
     case v1::ERROR_REASON_ID_IN_USE:
       return absl::StatusCode::kAlreadyExists;
+    case v1::ERROR_REASON_UNAUTHENTICATED:
+      return absl::StatusCode::kUnauthenticated;
+    case v1::ERROR_REASON_ROLE_TOO_WEAK:
+      return absl::StatusCode::kPermissionDenied;
+    case v1::ERROR_REASON_JOB_TOO_LARGE:
     case v1::ERROR_REASON_QUEUE_FULL:
     case v1::ERROR_REASON_OVERLOADED:
     case v1::ERROR_REASON_STORE_FULL:

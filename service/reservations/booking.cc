@@ -216,6 +216,7 @@ absl::StatusOr<v1::ReserveBatchResponse> Ledger::TryReserve(
           NINES_RETURN_IF_ERROR(
               table.Insert({reservation, Fingerprint(booking)}));
           NINES_RETURN_IF_ERROR(CheckRoom(*snapshot, table, reservation));
+          NINES_RETURN_IF_ERROR(table.Note("reserve", reservation));
         }
         return absl::OkStatus();
       }));
@@ -263,7 +264,8 @@ absl::StatusOr<v1::RerouteReservationResponse> Ledger::TryReroute(
         if (Signature(current) != Signature(booked)) return Conflict();
         NINES_RETURN_IF_ERROR(table.Erase(entry.reservation));
         NINES_RETURN_IF_ERROR(table.Insert({reservation, entry.fingerprint}));
-        return CheckRoom(*snapshot, table, reservation);
+        NINES_RETURN_IF_ERROR(CheckRoom(*snapshot, table, reservation));
+        return table.Note("reroute", reservation);
       }));
   response.set_rerouted(true);
   return response;

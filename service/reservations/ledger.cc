@@ -57,7 +57,8 @@ absl::StatusOr<v1::Reservation> Ledger::Confirm(const std::string& topology,
         NINES_RETURN_IF_ERROR(table.Erase(entry.reservation));
         entry.reservation.set_state(v1::RESERVATION_STATE_CONFIRMED);
         entry.reservation.clear_expire_time();
-        return table.Insert(entry);
+        NINES_RETURN_IF_ERROR(table.Insert(entry));
+        return table.Note("confirm", entry.reservation);
       }));
   return Get(topology, id);
 }
@@ -69,7 +70,9 @@ absl::StatusOr<bool> Ledger::Release(const std::string& topology,
       Write(topology, {}, [&](ReservationTable& table) -> absl::Status {
         NINES_ASSIGN_OR_RETURN(const auto entry, table.Find(id));
         released = entry.has_value();
-        return released ? table.Erase(entry->reservation) : absl::OkStatus();
+        if (!released) return absl::OkStatus();
+        NINES_RETURN_IF_ERROR(table.Erase(entry->reservation));
+        return table.Note("release", entry->reservation);
       }));
   return released;
 }
@@ -141,6 +144,7 @@ absl::StatusOr<v1::DeleteTopologyResponse> Ledger::Delete(
         }
         for (const v1::Reservation& reservation : reservations) {
           NINES_RETURN_IF_ERROR(table.Erase(reservation));
+          NINES_RETURN_IF_ERROR(table.Note("release", reservation));
           response.add_released_reservations(reservation.id());
         }
         return absl::OkStatus();

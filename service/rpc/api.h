@@ -8,6 +8,7 @@
 #include "nines/connection.h"
 #include "service/jobs/job_queue.h"
 #include "service/model/status.h"
+#include "service/monitor/metrics.h"
 #include "service/reservations/ledger.h"
 #include "service/store/catalog.h"
 
@@ -51,8 +52,10 @@ using Writer = std::function<bool(const Message&)>;
 
 class Api {
  public:
-  Api(Database& database, JobOptions jobs)
-      : catalog_(database),
+  Api(Database& database, JobOptions jobs, Metrics& metrics)
+      : database_(database),
+        metrics_(metrics),
+        catalog_(database),
         ledger_(database, catalog_),
         jobs_(database, catalog_, ledger_, jobs) {}
 
@@ -72,6 +75,8 @@ class Api {
 #undef NINES_DECLARE
 
  private:
+  Database& database_;
+  Metrics& metrics_;
   Catalog catalog_;
   Ledger ledger_;
   JobQueue jobs_;

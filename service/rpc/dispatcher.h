@@ -1,6 +1,6 @@
-// The one way from gRPC to a handler. It admits or refuses each call, moves it
-// to a worker thread, and ties the handler's Control to the caller's deadline
-// and cancellation.
+// The one way from gRPC to a handler. It checks the caller's role, admits or
+// refuses the call, moves it to a worker thread, ties the handler's Control to
+// the caller's deadline and cancellation, and logs and counts the end.
 #pragma once
 
 #include <grpcpp/server_context.h>
@@ -14,6 +14,7 @@
 #include "service/rpc/api.h"
 #include "service/rpc/server.h"
 #include "service/rpc/worker_pool.h"
+#include "service/security/access.h"
 
 namespace nines {
 
@@ -48,26 +49,39 @@ class StreamReactor final : public grpc::ServerWriteReactor<Message> {
   std::optional<bool> written_;
 };
 
+struct CallKind {
+  std::string name;
+  Role role = RoleNeededFor(name);
+};
+
 class Dispatcher {
  public:
-  using Handler = std::function<absl::Status(const Call&)>;
+  // Whether the caller still has the role, which a new policy may take away.
+  using StillAllowed = std::function<bool()>;
+  using Handler = std::function<absl::Status(const Call&, const StillAllowed&)>;
 
-  explicit Dispatcher(const ServerOptions& options)
-      : calls_(options.max_running_calls, options.max_waiting_calls),
+  Dispatcher(const ServerOptions& options, const Access& access,
+             Metrics& metrics)
+      : access_(access),
+        metrics_(metrics),
+        max_wait_(options.max_wait),
+        calls_(options.max_running_calls, options.max_waiting_calls),
         streams_(options.max_streams, 0) {}
 
-  grpc::ServerUnaryReactor* Unary(grpc::CallbackServerContext& context,
+  grpc::ServerUnaryReactor* Unary(const CallKind& kind,
+                                  grpc::CallbackServerContext& context,
                                   Handler handler);
 
   template <class Message, class StreamHandler>
   grpc::ServerWriteReactor<Message>* Stream(
-      grpc::CallbackServerContext& context, StreamHandler handler) {
+      const CallKind& kind, grpc::CallbackServerContext& context,
+      StreamHandler handler) {
     auto* reactor = new StreamReactor<Message>;
     Dispatch(
-        streams_, context, reactor->cancelled(),
-        [reactor, handler](const Call& call) {
-          return handler(call, [reactor](const Message& message) {
-            return reactor->Write(message);
+        streams_, kind, context, reactor->cancelled(),
+        [reactor, handler](const Call& call, const StillAllowed& allowed) {
+          return handler(call, [&](const Message& message) {
+            return allowed() && reactor->Write(message);
           });
         },
         [reactor](const grpc::Status& status) { reactor->Finish(status); });
@@ -75,12 +89,25 @@ class Dispatcher {
   }
 
   void BeginDrain() { draining_.request_stop(); }
+  // Refuses the calls that have waited too long, though no worker has come
+  // free.
+  void RefuseLate() { calls_.Flush(max_wait_); }
+  size_t waiting() { return calls_.waiting(); }
 
  private:
-  void Dispatch(WorkerPool& pool, grpc::CallbackServerContext& context,
-                std::stop_token cancelled, Handler handler,
-                const std::function<void(const grpc::Status&)>& finish);
+  struct Visit;
+  using Finish = std::function<void(const grpc::Status&)>;
 
+  void Dispatch(WorkerPool& pool, const CallKind& kind,
+                grpc::CallbackServerContext& context, std::stop_token cancelled,
+                Handler handler, Finish finish);
+  absl::Status Authorize(Visit& visit) const;
+  absl::Status Run(Visit& visit) const;
+  void End(const Visit& visit, const absl::Status& status) const;
+
+  const Access& access_;
+  Metrics& metrics_;
+  const std::chrono::milliseconds max_wait_;
   std::stop_source draining_;
   WorkerPool calls_;
   WorkerPool streams_;

@@ -9,13 +9,17 @@ absl::StatusOr<v1::Reservation> Api::Reserve(const v1::ReserveRequest& request,
   batch.set_topology(request.topology());
   *batch.add_bookings() = request.booking();
   NINES_ASSIGN_OR_RETURN(v1::ReserveBatchResponse response,
-                         ledger_.Reserve(batch, call.control));
+                         ReserveBatch(batch, call));
   return std::move(*response.mutable_reservations(0));
 }
 
 absl::StatusOr<v1::ReserveBatchResponse> Api::ReserveBatch(
     const v1::ReserveBatchRequest& request, const Call& call) {
-  return ledger_.Reserve(request, call.control);
+  NINES_ASSIGN_OR_RETURN(v1::ReserveBatchResponse response,
+                         ledger_.Reserve(request, call.control));
+  for (const v1::Reservation& reservation : response.reservations())
+    metrics_.CountRoute(reservation.route());
+  return response;
 }
 
 absl::StatusOr<v1::Reservation> Api::ConfirmReservation(
@@ -44,7 +48,10 @@ absl::StatusOr<v1::ListReservationsResponse> Api::ListReservations(
 
 absl::StatusOr<v1::RerouteReservationResponse> Api::RerouteReservation(
     const v1::RerouteReservationRequest& request, const Call& call) {
-  return ledger_.Reroute(request.topology(), request.id(), call.control);
+  auto response =
+      ledger_.Reroute(request.topology(), request.id(), call.control);
+  if (response.ok()) metrics_.CountRoute(response->route());
+  return response;
 }
 
 }  // namespace nines

@@ -15,6 +15,7 @@ absl::StatusOr<v1::Route> Api::ComputeRoute(
                          ledger_.BookedFor(*snapshot, {&spec, 1}));
   v1::Route route = AnswerOrRefuse(*snapshot, *spec, booked, call.control);
   if (route.has_error()) return FromError(route.error());
+  metrics_.CountRoute(route);
   route.set_compute_seconds(SecondsSince(start));
   return route;
 }
@@ -39,8 +40,10 @@ absl::Status Api::ComputeRoutes(const v1::ComputeRoutesRequest& request,
       return absl::DeadlineExceededError(
           "the deadline came before the last route");
     }
-    if (!write(AnswerOrRefuse(*snapshot, spec, booked, call.control)))
-      return absl::CancelledError();
+    const v1::Route route =
+        AnswerOrRefuse(*snapshot, spec, booked, call.control);
+    metrics_.CountRoute(route);
+    if (!write(route)) return absl::CancelledError();
   }
   return absl::OkStatus();
 }

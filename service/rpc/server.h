@@ -7,7 +7,9 @@
 
 #include "absl/status/statusor.h"
 #include "nines/connection.h"
+#include "nines/errors.h"
 #include "service/jobs/options.h"
+#include "service/security/options.h"
 
 namespace nines {
 
@@ -22,6 +24,13 @@ struct ServerOptions {
   // How long calls under way may take to finish when the server stops.
   std::chrono::milliseconds drain_time = std::chrono::seconds(30);
   JobOptions jobs{};
+  // A call that has waited so long for a worker is refused too.
+  std::chrono::milliseconds max_wait{500};
+  int max_request_bytes = kMaxMessageBytes;
+  SecurityOptions security{};
+  // Further ports, without TLS or authentication. Empty for none.
+  std::string metrics_listen{};
+  std::string probe_listen{};
 };
 
 class Server {
@@ -34,6 +43,8 @@ class Server {
 
   // HOST:PORT, with the port that was picked.
   virtual std::string address() const = 0;
+  virtual std::string metrics_address() const = 0;
+  virtual std::string probe_address() const = 0;
   // Through no port. Must not be used once the server is gone.
   virtual std::shared_ptr<Connection> ConnectInProcess(
       const ClientOptions& options) = 0;

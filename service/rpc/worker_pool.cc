@@ -26,11 +26,28 @@ bool WorkerPool::Submit(std::function<void()> task) {
     worker.task = std::move(task);
     worker.thread = std::thread([this, &worker] { Run(worker); });
   } else if (waiting_.size() < max_waiting_) {
-    waiting_.push_back(std::move(task));
+    waiting_.push_back({std::chrono::steady_clock::now(), std::move(task)});
   } else {
     return false;
   }
   return true;
+}
+
+void WorkerPool::Flush(std::chrono::milliseconds longest_wait) {
+  const auto limit = std::chrono::steady_clock::now() - longest_wait;
+  std::unique_lock lock(mutex_);
+  while (!waiting_.empty() && waiting_.front().since < limit) {
+    const std::function<void()> task = std::move(waiting_.front().task);
+    waiting_.pop_front();
+    lock.unlock();
+    task();
+    lock.lock();
+  }
+}
+
+size_t WorkerPool::waiting() {
+  const std::lock_guard lock(mutex_);
+  return waiting_.size();
 }
 
 void WorkerPool::Run(Worker& worker) {
@@ -46,7 +63,7 @@ void WorkerPool::Run(Worker& worker) {
       idle_.push_back(&worker);
       worker.wake.wait(lock, [&] { return worker.task || closing_; });
     } else {
-      worker.task = std::move(waiting_.front());
+      worker.task = std::move(waiting_.front().task);
       waiting_.pop_front();
     }
   }

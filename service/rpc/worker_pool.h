@@ -5,6 +5,7 @@
 // since its caches and its search workspace are warm.
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -23,12 +24,21 @@ class WorkerPool {
 
   // False, without running it, if the pool has no room for the task.
   bool Submit(std::function<void()> task);
+  // Runs, on the caller's thread, the tasks that have waited longer than this.
+  // They must see that they are late, and end at once.
+  void Flush(std::chrono::milliseconds longest_wait);
+  size_t waiting();
 
  private:
   struct Worker {
     std::condition_variable wake;
     std::function<void()> task;
     std::thread thread;
+  };
+
+  struct Waiting {
+    std::chrono::steady_clock::time_point since;
+    std::function<void()> task;
   };
 
   void Run(Worker& worker);
@@ -38,7 +48,7 @@ class WorkerPool {
   std::mutex mutex_;
   std::deque<Worker> workers_;
   std::vector<Worker*> idle_;
-  std::deque<std::function<void()>> waiting_;
+  std::deque<Waiting> waiting_;
   bool closing_ = false;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "service/model/status.h"
+#include "service/store/audit.h"
 #include "service/store/page.h"
 
 namespace nines {
@@ -11,6 +12,14 @@ namespace {
 struct Head {
   uint32_t last_revision = 0;
   bool exists = false;
+
+  uint32_t current() const { return exists ? last_revision : 0; }
+  absl::Status Expect(const std::string& name,
+                      std::optional<uint32_t> expected) const {
+    return expected && *expected != current()
+               ? RevisionMismatch(name, current(), *expected)
+               : absl::OkStatus();
+  }
 };
 
 absl::Status NoSuchTopology(const std::string& name) {
@@ -30,10 +39,7 @@ absl::StatusOr<Head> LockHead(Transaction& transaction, const std::string& name,
           {name}));
   const Head head = {static_cast<uint32_t>(rows[0].Int(0)),
                      rows[0].Int(1) == 0};
-  const uint32_t current = head.exists ? head.last_revision : 0;
-  if (expected && *expected != current) {
-    return RevisionMismatch(name, current, *expected);
-  }
+  NINES_RETURN_IF_ERROR(head.Expect(name, expected));
   return head;
 }
 
@@ -58,6 +64,24 @@ absl::StatusOr<std::optional<v1::TopologyInfo>> FindSame(
   return info;
 }
 
+absl::Status AddRevision(Transaction& transaction, const v1::TopologyInfo& info,
+                         const Blob& content) {
+  const std::string& name = info.name();
+  const int64_t revision = info.revision();
+  NINES_RETURN_IF_ERROR(transaction.Execute(
+      "UPDATE topologies SET revision = $2, deleted = 0 WHERE name = $1",
+      {name, revision}));
+  NINES_RETURN_IF_ERROR(transaction.Execute(
+      "DELETE FROM revisions WHERE name = $1 AND revision <= $2",
+      {name, revision - Catalog::kKeptRevisions}));
+  NINES_RETURN_IF_ERROR(
+      transaction.Execute("INSERT INTO revisions VALUES ($1, $2, $3, $4)",
+                          {name, revision, Seal(info), content}));
+  NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kTopologies));
+  return Audit(transaction,
+               {"put", name, "", absl::StrCat("revision ", revision)});
+}
+
 v1::TopologyInfo NewInfo(const std::string& name, uint32_t revision,
                          const v1::Topology& topology) {
   v1::TopologyInfo info;
@@ -70,15 +94,6 @@ v1::TopologyInfo NewInfo(const std::string& name, uint32_t revision,
   return info;
 }
 
-size_t EstimatedBytes(const Snapshot& snapshot) {
-  const size_t nodes = snapshot.network().node_count();
-  return 500 * (snapshot.network().risk_count() +
-                snapshot.topology().demands_size()) +
-         (nodes <= RoutingGraph::kMaxTabulatedNodes
-              ? sizeof(Weight) * nodes * nodes
-              : 0);
-}
-
 }  // namespace
 
 absl::Status RevisionMismatch(const std::string& name, uint32_t current,
@@ -89,12 +104,21 @@ absl::Status RevisionMismatch(const std::string& name, uint32_t current,
                ", but revision ", expected, " was expected; read it again");
 }
 
-SnapshotPtr Catalog::Lookup(const std::string& name) {
-  const std::lock_guard lock(cache_mutex_);
+absl::StatusOr<SnapshotPtr> Catalog::Lookup(const std::string& name) {
+  std::unique_lock lock(cache_mutex_);
   const auto found = newest_.find(name);
-  if (found == newest_.end()) return nullptr;
+  if (found == newest_.end()) return SnapshotPtr();
   found->second.last_used = ++clock_;
-  return found->second.snapshot;
+  SnapshotPtr snapshot = found->second.snapshot;
+  lock.unlock();
+  if (!database_.shared()) return snapshot;
+  // A notification could come after a caller who has just made the change.
+  NINES_ASSIGN_OR_RETURN(
+      const Rows same,
+      database_.Peek("SELECT revision FROM revisions JOIN topologies USING "
+                     "(name, revision) WHERE name = $1 AND info = $2",
+                     {name, Seal(snapshot->info())}));
+  return same.empty() ? nullptr : snapshot;
 }
 
 void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
@@ -103,14 +127,14 @@ void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
   dropped.push_back(
       std::exchange(newest_[name], {snapshot, ++clock_}).snapshot);
   if (snapshot == nullptr) newest_.erase(name);
-  changed_.Notify();
+  database_.signal(Topic::kTopologies).Notify();
   size_t bytes = 0;
   for (const auto& [key, cached] : newest_)
-    bytes += EstimatedBytes(*cached.snapshot);
+    bytes += cached.snapshot->EstimatedBytes();
   while (bytes > kCacheBytes && newest_.size() > 1) {
     const auto oldest = std::ranges::min_element(
         newest_, {}, [](const auto& entry) { return entry.second.last_used; });
-    bytes -= EstimatedBytes(*dropped.emplace_back(oldest->second.snapshot));
+    bytes -= dropped.emplace_back(oldest->second.snapshot)->EstimatedBytes();
     newest_.erase(oldest);
   }
 }
@@ -118,12 +142,10 @@ void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
 absl::StatusOr<SnapshotPtr> Catalog::Load(const std::string& name,
                                           uint32_t revision) {
   NINES_ASSIGN_OR_RETURN(
-      const Rows rows, database_.Fetch([&](Transaction& transaction) {
-        return transaction.Query(
-            "SELECT info, topology FROM revisions WHERE name = $1 AND "
-            "$2 IN (0, revision) ORDER BY revision DESC LIMIT 1",
-            {name, int64_t{revision}});
-      }));
+      const Rows rows,
+      database_.Peek("SELECT info, topology FROM revisions WHERE name = $1 AND "
+                     "$2 IN (0, revision) ORDER BY revision DESC LIMIT 1",
+                     {name, int64_t{revision}}));
   if (rows.empty() && revision == 0) return NoSuchTopology(name);
   if (rows.empty()) {
     return Error(v1::ERROR_REASON_NOT_FOUND, "topology ", Quote(name),
@@ -145,7 +167,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Load(const std::string& name,
 
 absl::StatusOr<SnapshotPtr> Catalog::Get(const std::string& name,
                                          uint32_t revision) {
-  SnapshotPtr snapshot = Lookup(name);
+  NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot, Lookup(name));
   if (snapshot != nullptr &&
       (revision == 0 || revision == snapshot->revision())) {
     return snapshot;
@@ -157,7 +179,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Get(const std::string& name,
 }
 
 absl::StatusOr<SnapshotPtr> Catalog::Newest(const std::string& name) {
-  SnapshotPtr snapshot = Lookup(name);
+  NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot, Lookup(name));
   if (snapshot != nullptr) return snapshot;
   NINES_ASSIGN_OR_RETURN(snapshot, Load(name, 0));
   Remember(name, snapshot);
@@ -201,31 +223,34 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
       Snapshot::Create(std::move(topology), Snapshot::Use::kManyRequests));
   const Blob content = Seal(snapshot->topology());
   const std::lock_guard lock(update_mutex_);
-  const SnapshotPtr before = Newest(name).value_or(nullptr);
-  NINES_RETURN_IF_ERROR(
-      database_.Write([&](Transaction& transaction) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(
-            const auto same,
-            FindSame(transaction, name, content, expected_revision));
-        NINES_ASSIGN_OR_RETURN(
-            const Head head,
-            LockHead(transaction, name,
-                     same ? same->revision() : expected_revision));
-        snapshot->set_info(same.value_or(
-            NewInfo(name, head.last_revision + 1, snapshot->topology())));
-        NINES_RETURN_IF_ERROR(guard(transaction, before.get(), snapshot.get()));
-        if (same) return absl::OkStatus();
-        const int64_t revision = snapshot->revision();
-        NINES_RETURN_IF_ERROR(transaction.Execute(
-            "UPDATE topologies SET revision = $2, deleted = 0 WHERE name = $1",
-            {name, revision}));
-        NINES_RETURN_IF_ERROR(transaction.Execute(
-            "DELETE FROM revisions WHERE name = $1 AND revision <= $2",
-            {name, revision - kKeptRevisions}));
-        return transaction.Execute(
-            "INSERT INTO revisions VALUES ($1, $2, $3, $4)",
-            {name, revision, Seal(snapshot->info()), content});
-      }));
+  for (bool overtaken = true; overtaken;) {
+    const absl::StatusOr<SnapshotPtr> before = Newest(name);
+    // One that cannot be read may still be replaced.
+    const bool unreadable = absl::IsDataLoss(before.status()) ||
+                            absl::IsInvalidArgument(before.status());
+    if (!before.ok() && !unreadable && !absl::IsNotFound(before.status()))
+      return before;
+    NINES_RETURN_IF_ERROR(
+        database_.Write([&](Transaction& transaction) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(const Head head,
+                                 LockHead(transaction, name, {}));
+          overtaken =
+              !unreadable &&
+              head.current() != (before.ok() ? (*before)->revision() : 0);
+          if (overtaken) return absl::OkStatus();
+          NINES_ASSIGN_OR_RETURN(
+              const auto same,
+              FindSame(transaction, name, content, expected_revision));
+          if (!same)
+            NINES_RETURN_IF_ERROR(head.Expect(name, expected_revision));
+          snapshot->set_info(same.value_or(
+              NewInfo(name, head.last_revision + 1, snapshot->topology())));
+          NINES_RETURN_IF_ERROR(guard(
+              transaction, before.value_or(nullptr).get(), snapshot.get()));
+          return same ? absl::OkStatus()
+                      : AddRevision(transaction, snapshot->info(), content);
+        }));
+  }
   Remember(name, snapshot);
   return snapshot;
 }
@@ -240,15 +265,13 @@ absl::Status Catalog::Lock(Transaction& transaction, const std::string& name,
 absl::Status Catalog::Watch(
     const std::string& name, uint32_t after, const std::stop_token& stop,
     const std::function<bool(const v1::TopologyInfo&)>& write) {
+  const ChangeSignal& changed = database_.signal(Topic::kTopologies);
   while (!stop.stop_requested()) {
-    const uint64_t version = changed_.version();
-    NINES_ASSIGN_OR_RETURN(const Rows rows,
-                           database_.Fetch([&](Transaction& transaction) {
-                             return transaction.Query(
-                                 "SELECT revision, info FROM revisions WHERE "
-                                 "name = $1 ORDER BY revision",
-                                 {name});
-                           }));
+    const uint64_t version = changed.version();
+    NINES_ASSIGN_OR_RETURN(
+        const Rows rows, database_.Peek("SELECT revision, info FROM revisions "
+                                        "WHERE name = $1 ORDER BY revision",
+                                        {name}));
     if (rows.empty()) return NoSuchTopology(name);
     if (after == 0) after = static_cast<uint32_t>(rows.back().Int(0)) - 1;
     for (const Row& row : rows) {
@@ -258,7 +281,7 @@ absl::Status Catalog::Watch(
       if (!write(info)) return absl::OkStatus();
       after = info.revision();
     }
-    changed_.Wait(version, stop);
+    changed.Wait(version, stop);
   }
   return absl::OkStatus();
 }
@@ -274,6 +297,8 @@ absl::Status Catalog::Delete(const std::string& name,
         NINES_RETURN_IF_ERROR(guard(transaction, nullptr, nullptr));
         NINES_RETURN_IF_ERROR(transaction.Execute(
             "DELETE FROM revisions WHERE name = $1", {name}));
+        NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kTopologies));
+        NINES_RETURN_IF_ERROR(Audit(transaction, {"delete", name}));
         return transaction.Execute(
             "UPDATE topologies SET deleted = 1 WHERE name = $1", {name});
       }));

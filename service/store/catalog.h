@@ -9,7 +9,6 @@
 #include <string>
 
 #include "service/model/snapshot.h"
-#include "service/store/change_signal.h"
 #include "service/store/sql.h"
 
 namespace nines {
@@ -69,7 +68,8 @@ class Catalog {
   absl::StatusOr<SnapshotPtr> Load(const std::string& name, uint32_t revision);
   // With `update_mutex_` held.
   absl::StatusOr<SnapshotPtr> Newest(const std::string& name);
-  SnapshotPtr Lookup(const std::string& name);
+  // Null unless the cache has the newest revision.
+  absl::StatusOr<SnapshotPtr> Lookup(const std::string& name);
   void Remember(const std::string& name, const SnapshotPtr& snapshot);
 
   Database& database_;
@@ -79,7 +79,6 @@ class Catalog {
   std::mutex cache_mutex_;
   std::map<std::string, Cached, std::less<>> newest_;
   uint64_t clock_ = 0;
-  ChangeSignal changed_;
 };
 
 }  // namespace nines

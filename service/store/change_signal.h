@@ -1,6 +1,7 @@
 // Wakes those who wait for something in the store to change.
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <mutex>
@@ -24,6 +25,13 @@ class ChangeSignal {
   void Wait(uint64_t version, const std::stop_token& stop) const {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, stop, [&] { return version_ != version; });
+  }
+
+  // The same, but for no longer than `most`.
+  void WaitFor(uint64_t version, const std::stop_token& stop,
+               std::chrono::milliseconds most) const {
+    std::unique_lock lock(mutex_);
+    changed_.wait_for(lock, stop, most, [&] { return version_ != version; });
   }
 
  private:

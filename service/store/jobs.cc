@@ -25,11 +25,15 @@ absl::Status ReadColumn(Transaction& transaction, const std::string& column,
 bool Ended(v1::JobState state) { return state >= v1::JOB_STATE_DONE; }
 
 absl::StatusOr<std::optional<Stored>> Find(Transaction& transaction,
-                                           const std::string& id) {
+                                           const std::string& id,
+                                           Locking locking) {
   NINES_ASSIGN_OR_RETURN(
       const Rows rows,
       transaction.Query(
-          "SELECT job, fingerprint, cancel_requested FROM jobs WHERE id = $1",
+          absl::StrCat(
+              "SELECT job, fingerprint, cancel_requested FROM jobs WHERE id = "
+              "$1",
+              transaction.dialect().Clause(locking)),
           {id}));
   if (rows.empty()) return std::nullopt;
   Stored stored = {{}, rows[0].Text(1), rows[0].Int(2) != 0};
@@ -37,8 +41,10 @@ absl::StatusOr<std::optional<Stored>> Find(Transaction& transaction,
   return stored;
 }
 
-absl::StatusOr<Stored> Get(Transaction& transaction, const std::string& id) {
-  NINES_ASSIGN_OR_RETURN(std::optional<Stored> stored, Find(transaction, id));
+absl::StatusOr<Stored> Get(Transaction& transaction, const std::string& id,
+                           Locking locking) {
+  NINES_ASSIGN_OR_RETURN(std::optional<Stored> stored,
+                         Find(transaction, id, locking));
   if (!stored) return NoSuchJob(id);
   return *std::move(stored);
 }
@@ -73,15 +79,10 @@ absl::StatusOr<v1::ListJobsResponse> List(Transaction& transaction,
   return response;
 }
 
-absl::StatusOr<std::vector<std::string>> IdsInState(Transaction& transaction,
-                                                    v1::JobState state) {
-  NINES_ASSIGN_OR_RETURN(
-      const Rows rows,
-      transaction.Query("SELECT id FROM jobs WHERE state = $1 ORDER BY place",
-                        {int64_t{state}}));
-  std::vector<std::string> ids;
-  for (const Row& row : rows) ids.push_back(row.Text(0));
-  return ids;
+absl::StatusOr<int64_t> CountInState(Transaction& transaction,
+                                     v1::JobState state) {
+  return transaction.Number("SELECT count(*) FROM jobs WHERE state = $1",
+                            {int64_t{state}});
 }
 
 absl::StatusOr<std::vector<v1::JobEvent>> EventsAfter(Transaction& transaction,
@@ -100,12 +101,11 @@ absl::StatusOr<std::vector<v1::JobEvent>> EventsAfter(Transaction& transaction,
 
 absl::Status Add(Transaction& transaction, v1::Job& job,
                  const v1::JobSpec& spec, const std::string& fingerprint) {
-  const int64_t now = NowMicros();
+  NINES_ASSIGN_OR_RETURN(const int64_t now, transaction.Now());
   *job.mutable_create_time() = ToTimestamp(now);
   NINES_RETURN_IF_ERROR(transaction.Execute(
       "INSERT INTO jobs VALUES ($1, $2, $3, 0, 0, 0, $4)",
-      {job.id(), absl::StrCat(absl::Dec(now, absl::kZeroPad20), job.id()),
-       fingerprint, Blob()}));
+      {job.id(), PlaceAt(now) + job.id(), fingerprint, Blob()}));
   NINES_RETURN_IF_ERROR(
       transaction.Execute("INSERT INTO job_data VALUES ($1, $2, $3)",
                           {job.id(), Seal(spec), Blob()}));
@@ -120,11 +120,13 @@ absl::Status Record(Transaction& transaction, v1::Job& job, v1::JobEvent event,
   job.set_state(event.state());
   *job.mutable_progress() = event;
   if (Ended(job.state())) {
-    *job.mutable_end_time() = ToTimestamp(NowMicros());
+    NINES_ASSIGN_OR_RETURN(const int64_t now, transaction.Now());
+    *job.mutable_end_time() = ToTimestamp(now);
     NINES_RETURN_IF_ERROR(transaction.Execute(
         "UPDATE job_data SET spec = $2, result = $3 WHERE id = $1",
         {job.id(), Blob(), Seal(result)}));
   }
+  NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kJobEvents));
   const int64_t sequence = event.sequence();
   NINES_RETURN_IF_ERROR(
       transaction.Execute("UPDATE jobs SET state = $2, job = $3 WHERE id = $1",
@@ -137,6 +139,7 @@ absl::Status Record(Transaction& transaction, v1::Job& job, v1::JobEvent event,
 }
 
 absl::Status RequestCancel(Transaction& transaction, const std::string& id) {
+  NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kJobsCancelled));
   return transaction.Execute(
       "UPDATE jobs SET cancel_requested = 1 WHERE id = $1", {id});
 }

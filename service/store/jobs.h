@@ -21,10 +21,13 @@ struct Stored {
   bool cancel_requested = false;
 };
 
+// Whoever changes a job locks its row first.
 absl::StatusOr<std::optional<Stored>> Find(Transaction& transaction,
-                                           const std::string& id);
+                                           const std::string& id,
+                                           Locking locking = Locking::kNone);
 // An error if there is no such job.
-absl::StatusOr<Stored> Get(Transaction& transaction, const std::string& id);
+absl::StatusOr<Stored> Get(Transaction& transaction, const std::string& id,
+                           Locking locking = Locking::kNone);
 absl::StatusOr<v1::Job> GetWithResult(Transaction& transaction,
                                       const std::string& id);
 // With the topology inline, as it was when the job was accepted.
@@ -32,9 +35,8 @@ absl::StatusOr<v1::JobSpec> GetSpec(Transaction& transaction,
                                     const std::string& id);
 absl::StatusOr<v1::ListJobsResponse> List(Transaction& transaction,
                                           const v1::ListJobsRequest& request);
-// The oldest first.
-absl::StatusOr<std::vector<std::string>> IdsInState(Transaction& transaction,
-                                                    v1::JobState state);
+absl::StatusOr<int64_t> CountInState(Transaction& transaction,
+                                     v1::JobState state);
 absl::StatusOr<std::vector<v1::JobEvent>> EventsAfter(Transaction& transaction,
                                                       const std::string& id,
                                                       uint32_t sequence);

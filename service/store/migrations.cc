@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "service/model/status.h"
 
@@ -24,8 +25,7 @@ CREATE TABLE revisions (
   topology BYTEA NOT NULL, PRIMARY KEY (name, revision)))",
 
     // `place` sorts jobs by the time that they were accepted. What is large
-    // stands
-    // apart from the row that every event rewrites.
+    // stands apart from the row that every event rewrites.
     R"(
 CREATE TABLE jobs (
   id TEXT PRIMARY KEY, place TEXT NOT NULL UNIQUE, fingerprint TEXT NOT NULL,
@@ -48,6 +48,20 @@ CREATE TABLE link_loads (
 CREATE TABLE diversity (
   topology TEXT NOT NULL, other TEXT NOT NULL, id TEXT NOT NULL,
   PRIMARY KEY (topology, other, id)))",
+
+    // A job that had not ended gets one part, waiting or under a lease that is
+    // over. Its messages start empty, which an empty blob stands for.
+    R"(
+CREATE TABLE job_parts (
+  id TEXT NOT NULL, part BIGINT NOT NULL, parts BIGINT NOT NULL,
+  place TEXT NOT NULL, bytes BIGINT NOT NULL, state BIGINT NOT NULL,
+  server BIGINT NOT NULL, token BIGINT NOT NULL, lease_end BIGINT NOT NULL,
+  progress BYTEA NOT NULL, result BYTEA NOT NULL, PRIMARY KEY (id, part));
+CREATE INDEX job_parts_by_state ON job_parts (state, place, part);
+INSERT INTO job_parts
+  SELECT id, 0, 1, place, 0, state - 1, 0, 0, 0, result, result
+  FROM jobs JOIN job_data USING (id) WHERE state < 3;
+CREATE TABLE audit (place TEXT PRIMARY KEY, record BYTEA NOT NULL))",
 };
 
 }  // namespace
@@ -82,12 +96,14 @@ absl::StatusOr<int> StoreFormat(Transaction& transaction) {
 
 absl::Status Migrate(Database& database) {
   return database.Write([](Transaction& transaction) -> absl::Status {
+    NINES_RETURN_IF_ERROR(transaction.TakeTurn(Turn::kMigrating));
     NINES_ASSIGN_OR_RETURN(const int format, StoreFormat(transaction));
     if (format == CurrentStoreFormat()) return absl::OkStatus();
     for (size_t step = format; step < kSteps.size(); ++step) {
       for (const absl::string_view statement :
            absl::StrSplit(kSteps[step], ';')) {
-        NINES_RETURN_IF_ERROR(transaction.Execute(std::string(statement)));
+        NINES_RETURN_IF_ERROR(transaction.Execute(absl::StrReplaceAll(
+            statement, {{"TEXT", transaction.dialect().text}})));
       }
     }
     return transaction.Execute("UPDATE nines_format SET version = $1",

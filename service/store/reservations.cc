@@ -1,6 +1,8 @@
 #include "service/store/reservations.h"
 
+#include "absl/strings/str_join.h"
 #include "service/model/status.h"
+#include "service/store/audit.h"
 #include "service/store/page.h"
 
 namespace nines {
@@ -126,9 +128,25 @@ absl::Status ReservationTable::AddAvoided(const v1::RouteSpec& spec,
 absl::Status ReservationTable::Purge() {
   NINES_ASSIGN_OR_RETURN(const std::vector<v1::Reservation> ended,
                          Select(kEnded));
-  for (const v1::Reservation& reservation : ended)
+  const Actor nobody;
+  const ActingAs acting(nobody);
+  for (const v1::Reservation& reservation : ended) {
     NINES_RETURN_IF_ERROR(Erase(reservation));
+    NINES_RETURN_IF_ERROR(Note("expire", reservation));
+  }
   return absl::OkStatus();
+}
+
+absl::Status ReservationTable::Note(const char* action,
+                                    const v1::Reservation& reservation) {
+  const std::string paths =
+      absl::StrJoin(reservation.route().paths(), " | ",
+                    [](std::string* text, const v1::Path& path) {
+                      *text += absl::StrJoin(path.links(), ",");
+                    });
+  return Audit(transaction_,
+               {action, topology_, reservation.id(),
+                absl::StrCat(reservation.charge(), " on ", paths)});
 }
 
 absl::Status ReservationTable::Charge(const v1::Reservation& reservation,

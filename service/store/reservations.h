@@ -58,6 +58,8 @@ class ReservationTable {
   absl::Status Purge();
   absl::Status Insert(const Entry& entry);
   absl::Status Erase(const v1::Reservation& reservation);
+  // Leaves the audit record of what was done to it.
+  absl::Status Note(const char* action, const v1::Reservation& reservation);
 
  private:
   // `condition` may use $1, the topology, and $2, the time.

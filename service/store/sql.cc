@@ -3,12 +3,16 @@
 #include <openssl/sha.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <chrono>
+#include <random>
 
 #include "absl/strings/escaping.h"
 #include "google/protobuf/util/time_util.h"
 #include "service/model/status.h"
 #include "service/store/migrations.h"
+#include "service/store/postgres.h"
+#include "service/store/postgres_session.h"
 #include "service/store/sqlite.h"
 
 namespace nines {
@@ -23,6 +27,12 @@ std::string Checksum(std::string_view bytes) {
   for (size_t i = 0; i < kChecksumBytes; ++i)
     checksum += static_cast<char>(crc >> (8 * i));
   return checksum;
+}
+
+bool Passes(const Blob& blob) {
+  return blob.bytes.size() >= kChecksumBytes &&
+         blob.bytes.starts_with(
+             Checksum(std::string_view(blob.bytes).substr(kChecksumBytes)));
 }
 
 }  // namespace
@@ -46,30 +56,73 @@ const std::string& Row::Text(size_t column) const {
 absl::Status Row::Unseal(size_t column,
                          google::protobuf::MessageLite& message) const {
   const auto* blob = std::get_if<Blob>(&cells_[column]);
-  if (blob != nullptr && blob->bytes.size() >= kChecksumBytes) {
-    const std::string_view body =
-        std::string_view(blob->bytes).substr(kChecksumBytes);
-    if (blob->bytes.starts_with(Checksum(body)) &&
-        message.ParseFromArray(body.data(), static_cast<int>(body.size()))) {
-      return absl::OkStatus();
-    }
+  if (blob != nullptr && Passes(*blob) &&
+      message.ParseFromArray(
+          blob->bytes.data() + kChecksumBytes,
+          static_cast<int>(blob->bytes.size() - kChecksumBytes))) {
+    return absl::OkStatus();
   }
   return Error(v1::ERROR_REASON_STORE_DAMAGED,
                "the store is damaged: a stored ", message.GetTypeName(),
                " fails its checksum; restore a backup");
 }
 
+bool Row::Intact() const {
+  return std::ranges::all_of(cells_, [](const SqlValue& cell) {
+    const auto* blob = std::get_if<Blob>(&cell);
+    return blob == nullptr || blob->bytes.empty() || Passes(*blob);
+  });
+}
+
+absl::StatusOr<std::vector<std::string>> Transaction::Texts(
+    const std::string& sql, const std::vector<SqlValue>& parameters) {
+  NINES_ASSIGN_OR_RETURN(const Rows rows, Query(sql, parameters));
+  std::vector<std::string> texts;
+  for (const Row& row : rows) texts.push_back(row.Text(0));
+  return texts;
+}
+
+absl::StatusOr<int64_t> Transaction::Number(
+    const std::string& sql, const std::vector<SqlValue>& parameters) {
+  NINES_ASSIGN_OR_RETURN(const Rows rows, Query(sql, parameters));
+  return rows.empty() ? 0 : rows[0].Int(0);
+}
+
+absl::StatusOr<int64_t> Transaction::Now() { return NowMicros(); }
+
 Blob Seal(const google::protobuf::MessageLite& message) {
   const std::string body = message.SerializeAsString();
   return {Checksum(body) + body};
 }
 
-absl::StatusOr<std::unique_ptr<Database>> OpenStore(
-    const std::string& location) {
-  NINES_ASSIGN_OR_RETURN(std::unique_ptr<Database> database,
-                         OpenSqlite(location));
-  NINES_RETURN_IF_ERROR(At(location, Migrate(*database)));
+bool IsUri(const std::string& location) {
+  return location.find("://") != std::string::npos;
+}
+
+absl::StatusOr<std::unique_ptr<Database>> OpenStore(const std::string& location,
+                                                    std::string name) {
+  if (IsUri(location)) {
+    NINES_ASSIGN_OR_RETURN(name, DescribePostgres(location));
+  }
+  if (name.empty()) name = location;
+  auto database =
+      IsUri(location) ? OpenPostgres(location) : OpenSqlite(location);
+  NINES_RETURN_IF_ERROR(
+      At(name, database.ok() ? Migrate(**database) : database.status()));
   return database;
+}
+
+int64_t RandomToken() {
+  thread_local std::mt19937_64 engine = [] {
+    std::random_device device;
+    std::seed_seq seeds = {device(), device(), device(), device()};
+    return std::mt19937_64(seeds);
+  }();
+  return static_cast<int64_t>(engine() >> 1 | 1);
+}
+
+std::string PlaceAt(int64_t micros) {
+  return absl::StrCat(absl::Dec(micros, absl::kZeroPad20));
 }
 
 std::string Fingerprint(const google::protobuf::MessageLite& request) {

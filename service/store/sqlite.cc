@@ -161,12 +161,7 @@ class SqliteDatabase final : public Database, private Transaction {
   }
 
   absl::StatusOr<std::vector<std::string>> TableNames() override {
-    NINES_ASSIGN_OR_RETURN(
-        const Rows rows,
-        Query("SELECT name FROM sqlite_master WHERE type = 'table'", {}));
-    std::vector<std::string> names;
-    for (const Row& row : rows) names.push_back(row.Text(0));
-    return names;
+    return Texts("SELECT name FROM sqlite_master WHERE type = 'table'", {});
   }
 
   std::mutex mutex_;
@@ -185,9 +180,9 @@ absl::StatusOr<std::unique_ptr<Database>> OpenSqlite(const std::string& path) {
       SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
       nullptr);
   Handle handle(opened, sqlite3_close_v2);
-  if (code != SQLITE_OK) return At(path, Failure(opened, code));
+  if (code != SQLITE_OK) return Failure(opened, code);
   auto database = std::make_unique<SqliteDatabase>(std::move(handle));
-  NINES_RETURN_IF_ERROR(At(path, database->Start()));
+  NINES_RETURN_IF_ERROR(database->Start());
   return database;
 }
 

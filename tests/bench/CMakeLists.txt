@@ -12,6 +12,7 @@ add_executable(nines_bench
   files.cc
   growth.cc
   plot.cc
+  production.cc
   risk.cc
   routes.cc
   service.cc)

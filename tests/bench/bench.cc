@@ -66,6 +66,9 @@ int main(int argc, char** argv) try {
       {"protection", nines::bench::Protection, true},
       {"simulation", nines::bench::Simulation, true},
       {"kills", nines::bench::Kills, false},
+      {"replicas", nines::bench::Replicas, false},
+      {"soak", nines::bench::Soak, false},
+      {"overload", nines::bench::Overload, false},
   };
   const std::vector<std::string> chosen(argv + 1, argv + argc);
   for (const std::string& name : chosen) {

@@ -24,6 +24,9 @@ void Analysis();
 void Protection();
 void Simulation();
 void Kills();
+void Replicas();
+void Soak();
+void Overload();
 void Files();
 void Map();
 

@@ -9,7 +9,6 @@
 #include "core/model/parallel.h"
 #include "google/protobuf/empty.pb.h"
 #include "tests/bench/bench.h"
-#include "tests/support/kill_drill.h"
 #include "tests/support/process.h"
 
 namespace nines::bench {
@@ -142,18 +141,6 @@ void Service() {
     }
     Row({name, Millis(slowest)});
   }
-}
-
-void Kills() {
-  const test::DrillReport report = test::RunKillDrill(200, 2026);
-  Heading("200 kills at random moments, with four callers",
-          {"Booked", "Released", "Refused when full", "Lost",
-           "Back from release", "Links overbooked"});
-  Row({absl::StrCat(report.booked), absl::StrCat(report.released),
-       absl::StrCat(report.refused), absl::StrCat(report.lost),
-       absl::StrCat(report.resurrected), absl::StrCat(report.overbooked)});
-  Require(report.lost + report.resurrected + report.overbooked == 0,
-          "the store broke a promise");
 }
 
 }  // namespace nines::bench

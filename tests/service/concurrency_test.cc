@@ -18,7 +18,9 @@ class Concurrency : public testing::Test {
  protected:
   Concurrency() { Value(ledger_.Replace("net", SampleTopology(), {}, false)); }
 
-  const std::unique_ptr<Database> database_ = Value(OpenStore(":memory:"));
+  const Scratch scratch_;
+  const std::unique_ptr<Database> database_ =
+      Value(OpenStore(NewStore(scratch_)));
   Catalog catalog_{*database_};
   Ledger ledger_{*database_, catalog_};
 };

@@ -17,7 +17,22 @@ int StatusOf(int raw) {
   return WIFEXITED(raw) ? WEXITSTATUS(raw) : 128 + WTERMSIG(raw);
 }
 
+std::vector<std::string> Joined(std::vector<std::string> words,
+                                const std::vector<std::string>& more) {
+  words.insert(words.end(), more.begin(), more.end());
+  return words;
+}
+
 }  // namespace
+
+void Await(const std::function<bool()>& condition) {
+  const auto limit = std::chrono::steady_clock::now() + std::chrono::minutes(2);
+  while (!condition()) {
+    if (std::chrono::steady_clock::now() > limit)
+      throw std::runtime_error("waited in vain");
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+}
 
 std::string ProgramPath(const std::string& name) {
   return NINES_BIN_DIR "/" + name;
@@ -71,16 +86,23 @@ std::string Process::AwaitLine(const std::string& text) {
   throw std::runtime_error("never saw \"" + text + "\" in: " + err());
 }
 
-Finished RunNines(std::vector<std::string> arguments) {
-  arguments.insert(arguments.begin(), ProgramPath());
-  Process process(arguments);
+Finished RunProgram(const std::vector<std::string>& command) {
+  Process process(command);
   const int status = process.Wait();
   return {status, process.out(), process.err()};
 }
 
+Finished RunNines(std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), ProgramPath());
+  return RunProgram(arguments);
+}
+
 ServerProcess::ServerProcess(const std::string& store,
-                             const std::string& listen)
-    : Process({ProgramPath(), "serve", "--listen", listen, "--store", store}),
+                             const std::string& listen,
+                             const std::vector<std::string>& flags)
+    : Process(
+          Joined({ProgramPath(), "serve", "--listen", listen, "--store", store},
+                 flags)),
       address_(AwaitLine("listening on ")) {}
 
 }  // namespace nines::test

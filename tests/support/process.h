@@ -3,6 +3,7 @@
 
 #include <sys/types.h>
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,9 @@ namespace nines::test {
 
 // Under the build's bin folder.
 std::string ProgramPath(const std::string& name = "nines");
+
+// Until `condition` holds. Throws after two minutes.
+void Await(const std::function<bool()>& condition);
 
 class Process {
  public:
@@ -41,13 +45,15 @@ struct Finished {
   std::string err;
 };
 
+Finished RunProgram(const std::vector<std::string>& command);
 Finished RunNines(std::vector<std::string> arguments);
 
 // `nines serve` on loopback.
 class ServerProcess : public Process {
  public:
   explicit ServerProcess(const std::string& store,
-                         const std::string& listen = "127.0.0.1:0");
+                         const std::string& listen = "127.0.0.1:0",
+                         const std::vector<std::string>& flags = {});
 
   const std::string& address() const { return address_; }
 

@@ -10,6 +10,7 @@
 #include "tests/support/files.h"
 #include "tests/support/messages.h"
 #include "tests/support/networks.h"
+#include "tests/support/stores.h"
 
 #define SKIP_WITHOUT_SHARED(path)              \
   if (::nines::test::SharedPath(path).empty()) \
@@ -46,10 +47,12 @@ class ServiceTest : public testing::Test {
  protected:
   explicit ServiceTest(ServerOptions options = {}) {
     options.listen = "127.0.0.1:0";
+    options.store = NewStore(store_folder_);
     server_ = Value(Server::Start(options));
     client_ = Client(server_->address(), {.retry = {.max_attempts = 1}});
   }
 
+  const Scratch store_folder_;
   std::unique_ptr<Server> server_;
   Client client_{std::shared_ptr<Connection>()};
 };
@@ -64,6 +67,14 @@ inline v1::ComputeRouteRequest EndlessRequest() {
     link.unavailability = Unavailability(link.length_km * 1e-3);
   *request.mutable_topology()->mutable_inline_topology() = ToTopology(spec);
   return request;
+}
+
+inline v1::JobSpec EndlessJob() {
+  const v1::ComputeRouteRequest request = EndlessRequest();
+  v1::JobSpec spec;
+  *spec.mutable_topology() = request.topology();
+  *spec.mutable_route() = request.route();
+  return spec;
 }
 
 }  // namespace nines::test

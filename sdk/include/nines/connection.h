@@ -48,13 +48,15 @@ using Reader = std::function<bool(const Message&)>;
   CALL(GetJob, Job)                                    \
   CALL(ListJobs, ListJobsResponse)                     \
   CALL(CancelJob, Job)                                 \
-  CALL(DeleteJob, DeleteJobResponse)
+  CALL(DeleteJob, DeleteJobResponse)                   \
+  CALL(ListAuditRecords, ListAuditRecordsResponse)
 
 // The calls with a stream of responses, in the same form.
 #define NINES_STREAM_CALLS(CALL)    \
   CALL(ComputeRoutes, Route)        \
   CALL(WatchTopology, TopologyInfo) \
-  CALL(WatchJob, JobEvent)
+  CALL(WatchJob, JobEvent)          \
+  CALL(BackUpStore, BackupChunk)
 
 template <class Response>
 using Callback = std::function<void(absl::StatusOr<Response>)>;
@@ -85,10 +87,12 @@ class Connection {
 };
 
 // Connects to "host:port" on the first call, and again whenever needed.
+// Replicas are "a:7799,b:7799": calls go to each in turn, and fail over.
 std::shared_ptr<Connection> Connect(const std::string& address,
                                     const ClientOptions& options = {});
 
-// Over a channel of your own. Let it receive kMaxMessageBytes.
+// Over a channel of your own, with its own TLS. Let it receive
+// kMaxMessageBytes.
 std::shared_ptr<Connection> Connect(std::shared_ptr<grpc::Channel> channel,
                                     const ClientOptions& options = {});
 

@@ -23,7 +23,8 @@ class CliOnServer : public testing::Test {
     return RunNines(arguments);
   }
 
-  const ServerProcess server_{":memory:"};
+  const Scratch store_folder_;
+  const ServerProcess server_{NewStore(store_folder_)};
 };
 
 TEST(Cli, APlansTableKeepsNamesFromBecomingFormulas) {

@@ -8,14 +8,6 @@
 namespace nines::test {
 namespace {
 
-v1::JobSpec EndlessJob() {
-  const v1::ComputeRouteRequest request = EndlessRequest();
-  v1::JobSpec spec;
-  *spec.mutable_topology() = request.topology();
-  *spec.mutable_route() = request.route();
-  return spec;
-}
-
 const Proto kPlan = {
     "topology { name: 'net' } plan { concentrators: 'Madrid' }"};
 
@@ -136,7 +128,10 @@ class Restart : public testing::TestWithParam<int> {};
 
 TEST_P(Restart, AJobRunsAgainAndItsWatcherCarriesOn) {
   const Scratch scratch;
-  std::optional<ServerProcess> server(scratch.Path("store"));
+  const std::string store = NewStore(scratch);
+  const std::vector<std::string> flags = {"--lease-seconds", "2"};
+  std::optional<ServerProcess> server(std::in_place, store, "127.0.0.1:0",
+                                      flags);
   const std::string address = server->address();
   const Client client(address, {.retry = {.max_attempts = 60}});
   const JobHandle job = Value(client.Start(EndlessJob()));
@@ -150,7 +145,7 @@ TEST_P(Restart, AJobRunsAgainAndItsWatcherCarriesOn) {
     if (!event.has_best() || std::exchange(restarted, true)) return;
     server->Signal(GetParam());
     server->Wait();
-    server.emplace(scratch.Path("store"), address);
+    server.emplace(store, address, flags);
   }));
   EXPECT_EQ(ended.attempts(), 2);
   EXPECT_FALSE(ended.result().route().paths().empty());

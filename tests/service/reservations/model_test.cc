@@ -55,7 +55,7 @@ class LedgerModel : public testing::TestWithParam<int> {
     ledger_.reset();
     catalog_.reset();
     database_.reset();
-    database_ = Value(OpenStore(scratch_.Path("store")));
+    database_ = Value(OpenStore(store_));
     catalog_.emplace(*database_);
     ledger_.emplace(*database_, *catalog_, [this] { return now_ * 1'000'000; });
   }
@@ -164,6 +164,7 @@ class LedgerModel : public testing::TestWithParam<int> {
   }
 
   Scratch scratch_;
+  const std::string store_ = NewStore(scratch_);
   Random random_{static_cast<uint64_t>(GetParam())};
   int64_t now_ = 1;
   Model model_;

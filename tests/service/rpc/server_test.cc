@@ -11,11 +11,12 @@ using testing::HasSubstr;
 
 TEST(ServerProcess, KeepsTopologiesAcrossAKill) {
   const Scratch scratch;
+  const std::string store = NewStore(scratch);
   {
-    const ServerProcess server(scratch.Path("store"));
+    const ServerProcess server(store);
     Put(Client(server.address()), "net", SampleTopology());
   }
-  const ServerProcess server(scratch.Path("store"));
+  const ServerProcess server(store);
   EXPECT_THAT(Value(Client(server.address()).GetTopology(Proto{"name: 'net'"}))
                   .topology(),
               EqualsProto(SampleTopology()));
@@ -64,6 +65,19 @@ TEST(ServerProcess, ServesTheSdkExample) {
                    "Madrid", "Sevilla"});
   EXPECT_EQ(example.Wait(), 0) << example.err();
   EXPECT_THAT(example.out(), HasSubstr("Madrid Toledo Córdoba Sevilla"));
+}
+
+// With the server elsewhere, nothing else here holds gRPC's callback threads.
+TEST(ServerProcess, AClientMayGoWhileItsCallbackEnds) {
+  const ServerProcess server(":memory:");
+  for (int i = 0; i < 100; ++i) {
+    {
+      const Client client(server.address());
+      for (int call = 0; call < 3; ++call)
+        EXPECT_TRUE(client.AsyncGetServerInfo({}).get().ok());
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
 }
 
 class OneWorker : public ServiceTest {

@@ -4,8 +4,9 @@
 
 #include <filesystem>
 
+#include "service/store/backup.h"
 #include "service/store/migrations.h"
-#include "tests/support/kill_drill.h"
+#include "tests/support/drills.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
@@ -36,12 +37,13 @@ class Store : public testing::Test {
   const std::string path_ = scratch_.Path("store");
 };
 
-TEST_F(Store, KeepsEveryAcknowledgedBookingThroughKills) {
+TEST(AnyStore, KeepsEveryAcknowledgedBookingThroughKills) {
   const DrillReport report = RunKillDrill(6, 1);
   EXPECT_GT(report.booked, 0);
   EXPECT_EQ(report.lost, 0);
   EXPECT_EQ(report.resurrected, 0);
   EXPECT_EQ(report.overbooked, 0);
+  EXPECT_EQ(report.misrecorded, 0);
 }
 
 TEST_F(Store, RefusesANewerFormat) {
@@ -119,13 +121,17 @@ TEST_F(Store, AFullDiskChangesNothingAndClearsByItself) {
 class Formats : public Store, public testing::WithParamInterface<int> {};
 
 // Each sample has "pair" at revisions 1 and 2, and a deleted "gone". From
-// format 2 it also has the reservation "kept" and the finished job "planned".
+// format 2 it also has the reservation "kept" and the jobs "planned", which is
+// done, "queued" and "running".
 TEST_P(Formats, OpenWhole) {
   const std::string dump = ReadAll(SourcePath(
       "tests/service/store/formats/" + std::to_string(GetParam()) + ".sql"));
   ASSERT_NE(dump, "") << "add a sample store of this format";
   RunSql(dump);
-  const auto server = Value(Server::Start({.store = path_}));
+  // As a backup too, which is how it reaches PostgreSQL.
+  const std::string store = OnPostgres() ? NewStore(scratch_) : path_;
+  if (OnPostgres()) Check(Restore(path_, store));
+  const auto server = Value(Server::Start({.store = store}));
   const Client client(server->ConnectInProcess({}));
   EXPECT_EQ(Value(client.GetTopology(Proto{"name: 'pair' revision: 1"}))
                 .topology()
@@ -147,6 +153,11 @@ TEST_P(Formats, OpenWhole) {
             2);
   EXPECT_EQ(Value(client.Job("planned").Wait()).result().plan().routes_size(),
             1);
+  EXPECT_EQ(Value(client.Job("queued").Wait()).result().plan().routes_size(),
+            1);
+  EXPECT_EQ(Value(client.Job("running").Wait()).attempts(), 2);
+  if (GetParam() < 3) return;
+  EXPECT_EQ(Value(client.ListAuditRecords({})).records(0).action(), "put");
 }
 
 INSTANTIATE_TEST_SUITE_P(Stored, Formats,

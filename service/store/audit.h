@@ -1,0 +1,42 @@
+// The record of who changed what, written in the transaction of the change.
+#pragma once
+
+#include <string>
+
+#include "nines/v1/operations.pb.h"
+#include "service/store/sql.h"
+
+namespace nines {
+
+struct Actor {
+  std::string principal = "nines";
+  std::string peer{};
+  std::string request_id{};
+};
+
+// While it lives, this thread's changes are the actor's. The dispatcher sets
+// one for every call, so that no handler can forget who is calling.
+class ActingAs {
+ public:
+  explicit ActingAs(const Actor& actor);
+  ~ActingAs();
+  ActingAs(const ActingAs&) = delete;
+  ActingAs& operator=(const ActingAs&) = delete;
+
+ private:
+  const Actor* outer_;
+};
+
+struct AuditedChange {
+  std::string action;
+  std::string topology{};
+  std::string id{};
+  std::string detail{};
+};
+
+absl::Status Audit(Transaction& transaction, const AuditedChange& change);
+
+absl::StatusOr<v1::ListAuditRecordsResponse> ListAudit(
+    Transaction& transaction, const v1::ListAuditRecordsRequest& request);
+
+}  // namespace nines

@@ -1,0 +1,257 @@
+#include "service/store/postgres_session.h"
+
+#include <endian.h>
+#include <libpq-fe.h>
+#include <poll.h>
+
+#include <array>
+#include <bit>
+#include <cstring>
+
+#include "absl/strings/str_replace.h"
+#include "service/model/status.h"
+
+namespace nines {
+namespace {
+
+using Result = std::unique_ptr<PGresult, decltype(&PQclear)>;
+
+constexpr Oid kBytea = 17;
+constexpr Oid kInt8 = 20;
+constexpr Oid kText = 25;
+constexpr Oid kFloat8 = 701;
+// Of advisory locks: "nine" in ASCII, to keep clear of other programs' keys.
+constexpr int64_t kTurnKeys = int64_t{0x6e696e65} << 32;
+
+// A server that is frozen or cut off must not keep its locks, and a commit must
+// be on disk whatever the database's default.
+constexpr const char* kSettings =
+    "SELECT set_config('idle_in_transaction_session_timeout', '15s', false), "
+    "set_config('lock_timeout', '20s', false), "
+    "set_config('synchronous_commit', "
+    "replace(current_setting('synchronous_commit'), 'off', 'on'), false), "
+    "current_setting('server_encoding')";
+
+absl::Status Failure(PGconn* connection, const PGresult* result) {
+  const char* const state = PQresultErrorField(result, PG_DIAG_SQLSTATE);
+  const char* const primary =
+      PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+  const std::string code = state == nullptr ? "" : state;
+  std::string detail =
+      primary == nullptr ? PQerrorMessage(connection) : primary;
+  detail = detail.substr(0, detail.find('\n'));
+  if (code == "53100") {
+    return Error(
+        v1::ERROR_REASON_STORE_FULL,
+        "the store's disk is full, and nothing was changed; free some space");
+  }
+  if (code == "XX001" || code == "XX002")
+    return Error(v1::ERROR_REASON_STORE_DAMAGED, "the store is damaged (",
+                 detail, ")");
+  return Error(v1::ERROR_REASON_STORE_UNAVAILABLE, "the store cannot be used (",
+               detail, ")");
+}
+
+std::string BigEndian(uint64_t bits) {
+  bits = htobe64(bits);
+  return {reinterpret_cast<const char*>(&bits), sizeof bits};
+}
+
+// PostgreSQL's text cannot hold a zero byte, which an id may. This keeps order.
+std::string Escaped(const std::string& text) {
+  return absl::StrReplaceAll(
+      text, {{absl::string_view("\0", 1), "\1\1"}, {"\1", "\1\2"}});
+}
+
+std::string Unescaped(absl::string_view text) {
+  return absl::StrReplaceAll(
+      text, {{"\1\1", absl::string_view("\0", 1)}, {"\1\2", "\1"}});
+}
+
+SqlValue ReadCell(const PGresult* result, int row, int column) {
+  if (PQgetisnull(result, row, column) != 0) return int64_t{0};
+  const absl::string_view bytes(PQgetvalue(result, row, column),
+                                PQgetlength(result, row, column));
+  const Oid type = PQftype(result, column);
+  if (type == kBytea) return Blob{std::string(bytes)};
+  if (type != kInt8 && type != kFloat8) return Unescaped(bytes);
+  uint64_t bits = 0;
+  std::memcpy(&bits, bytes.data(), sizeof bits);
+  bits = be64toh(bits);
+  return type == kInt8 ? SqlValue(static_cast<int64_t>(bits))
+                       : SqlValue(std::bit_cast<double>(bits));
+}
+
+// In the binary form of each one's type. Refers to the blobs.
+struct Parameters {
+  explicit Parameters(const std::vector<SqlValue>& given)
+      : encoded(given.size()), binary(given.size(), 1) {
+    for (size_t i = 0; i < given.size(); ++i) {
+      const std::string* bytes = &encoded[i];
+      if (const auto* whole = std::get_if<int64_t>(&given[i])) {
+        types.push_back(kInt8);
+        encoded[i] = BigEndian(*whole);
+      } else if (const auto* real = std::get_if<double>(&given[i])) {
+        types.push_back(kFloat8);
+        encoded[i] = BigEndian(std::bit_cast<uint64_t>(*real));
+      } else if (const auto* text = std::get_if<std::string>(&given[i])) {
+        types.push_back(kText);
+        encoded[i] = Escaped(*text);
+      } else {
+        types.push_back(kBytea);
+        bytes = &std::get<Blob>(given[i]).bytes;
+      }
+      values.push_back(bytes->data());
+      lengths.push_back(static_cast<int>(bytes->size()));
+    }
+  }
+
+  std::vector<std::string> encoded;
+  std::vector<int> binary;
+  std::vector<Oid> types;
+  std::vector<const char*> values;
+  std::vector<int> lengths;
+};
+
+}  // namespace
+
+absl::StatusOr<std::string> DescribePostgres(const std::string& uri) {
+  const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(
+      PQconninfoParse(uri.c_str(), nullptr), PQconninfoFree);
+  std::map<std::string, std::string> values;
+  for (const PQconninfoOption* option = options.get();
+       option != nullptr && option->keyword != nullptr; ++option) {
+    if (option->val != nullptr) values[option->keyword] = option->val;
+  }
+  const std::string& port = values["port"];
+  std::string name =
+      absl::StrCat("postgresql://", values["host"], port.empty() ? "" : ":",
+                   port, "/", values["dbname"]);
+  // A password with @, / or ? in it would spill into what errors quote.
+  if (options == nullptr || name.find('@') != std::string::npos ||
+      port.find_first_not_of("0123456789,") != std::string::npos) {
+    return BadRequest(
+        "the store's address is not of the form "
+        "postgresql://USER@HOST:PORT/DATABASE; "
+        "give the password in PGPASSWORD or PGPASSFILE");
+  }
+  return name;
+}
+
+PostgresSession::PostgresSession(pg_conn* connection)
+    : connection_(connection, PQfinish) {}
+
+absl::StatusOr<std::unique_ptr<PostgresSession>> PostgresSession::Open(
+    const std::string& uri) {
+  // The address overrides those before it.
+  const std::array<const char*, 9> keys = {
+      "connect_timeout",  "keepalives_idle",      "keepalives_interval",
+      "tcp_user_timeout", "target_session_attrs", "fallback_application_name",
+      "dbname",           "client_encoding",      nullptr};
+  const std::array<const char*, 9> values = {
+      "3",     "5",         "2",    "10000", "read-write",
+      "nines", uri.c_str(), "UTF8", nullptr};
+  std::unique_ptr<PostgresSession> session(
+      new PostgresSession(PQconnectdbParams(keys.data(), values.data(), 1)));
+  if (session->broken()) return Failure(session->connection_.get(), nullptr);
+  PQsetNoticeProcessor(
+      session->connection_.get(), [](void*, const char*) {}, nullptr);
+  NINES_ASSIGN_OR_RETURN(const Rows settings, session->Query(kSettings, {}));
+  if (const std::string& encoding = settings[0].Text(3);
+      encoding != "UTF8" && encoding != "SQL_ASCII")
+    return BadRequest("the database's encoding is ", encoding,
+                      "; create it with ENCODING 'UTF8'");
+  return session;
+}
+
+absl::StatusOr<Rows> PostgresSession::Query(
+    const std::string& sql, const std::vector<SqlValue>& parameters) {
+  PGconn* const connection = connection_.get();
+  const Parameters bound(parameters);
+  const auto count = static_cast<int>(parameters.size());
+  auto statement = prepared_.find({sql, bound.types});
+  if (statement == prepared_.end()) {
+    const std::string name = absl::StrCat("s", prepared_.size());
+    const Result made(PQprepare(connection, name.c_str(), sql.c_str(), count,
+                                bound.types.data()),
+                      PQclear);
+    if (PQresultStatus(made.get()) != PGRES_COMMAND_OK)
+      return Failure(connection, made.get());
+    statement = prepared_.emplace(std::pair(sql, bound.types), name).first;
+  }
+  const Result result(
+      PQexecPrepared(connection, statement->second.c_str(), count,
+                     bound.values.data(), bound.lengths.data(),
+                     bound.binary.data(), 1),
+      PQclear);
+  const ExecStatusType status = PQresultStatus(result.get());
+  if (status != PGRES_COMMAND_OK && status != PGRES_TUPLES_OK)
+    return Failure(connection, result.get());
+  // After a failed statement, COMMIT succeeds and rolls back.
+  if (sql == "COMMIT" && sql != PQcmdStatus(result.get()))
+    return Error(v1::ERROR_REASON_STORE_UNAVAILABLE,
+                 "the store rolled the change back");
+  Rows rows;
+  for (int row = 0; row < PQntuples(result.get()); ++row) {
+    std::vector<SqlValue> cells(PQnfields(result.get()));
+    for (size_t column = 0; column < cells.size(); ++column)
+      cells[column] = ReadCell(result.get(), row, static_cast<int>(column));
+    rows.emplace_back(std::move(cells));
+  }
+  return rows;
+}
+
+absl::StatusOr<std::vector<std::string>> PostgresSession::TableNames() {
+  return Texts(
+      "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
+      {});
+}
+
+Dialect PostgresSession::dialect() const {
+  return {"TEXT COLLATE \"C\"", true};
+}
+
+absl::StatusOr<int64_t> PostgresSession::Now() {
+  return Number(
+      "SELECT CAST(extract(epoch FROM clock_timestamp()) * 1000000 AS BIGINT)",
+      {});
+}
+
+absl::Status PostgresSession::Announce(Topic topic) {
+  return Execute("SELECT pg_notify('nines', $1)",
+                 {absl::StrCat(static_cast<int>(topic))});
+}
+
+absl::Status PostgresSession::TakeTurn(Turn turn) {
+  return Execute("SELECT pg_advisory_xact_lock($1)",
+                 {kTurnKeys + static_cast<int>(turn)});
+}
+
+bool PostgresSession::broken() const {
+  return PQstatus(connection_.get()) != CONNECTION_OK;
+}
+
+bool PostgresSession::in_transaction() const {
+  return PQtransactionStatus(connection_.get()) != PQTRANS_IDLE;
+}
+
+absl::Status PostgresSession::Listen() { return Execute("LISTEN nines"); }
+
+absl::StatusOr<std::vector<Topic>> PostgresSession::Hear(
+    std::chrono::milliseconds wait) {
+  pollfd socket = {PQsocket(connection_.get()), POLLIN, 0};
+  poll(&socket, 1, static_cast<int>(wait.count()));
+  if (PQconsumeInput(connection_.get()) == 0)
+    return Failure(connection_.get(), nullptr);
+  std::vector<Topic> topics;
+  while (PGnotify* const heard = PQnotifies(connection_.get())) {
+    for (const Topic topic : kTopics) {
+      if (absl::StrCat(static_cast<int>(topic)) == heard->extra)
+        topics.push_back(topic);
+    }
+    PQfreemem(heard);
+  }
+  return topics;
+}
+
+}  // namespace nines
