@@ -25,6 +25,9 @@ absl::StatusOr<Exit> Serve(const ServeArguments& arguments) {
   std::signal(SIGPIPE, SIG_IGN);
   const LogWriter log(arguments.log_level);
   gpr_set_log_function([](gpr_log_func_args* entry) {
+    // The abort that follows would overtake the log's writer.
+    if (std::string_view(entry->message).starts_with("assertion failed"))
+      std::cerr << entry->message << "\n";
     Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? LogLevel::kWarning
                                                   : LogLevel::kDebug,
         entry->message, {{"from", "gRPC"}});

@@ -6,6 +6,7 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <atomic>
 #include <mutex>
 
 #include "nines/v1/service.grpc.pb.h"
@@ -148,8 +149,11 @@ class GrpcServer final : public Server {
     NINES_RETURN_IF_ERROR(api_->Open());
     if (options_.listen.empty()) return absl::OkStatus();
     using std::chrono::milliseconds;
+    last_check_ = Clock::now();
     chores_.push_back(StartChore("the store", milliseconds(1000),
                                  [this] { return CheckStore(); }));
+    chores_.push_back(StartChore("the store's pace", milliseconds(1000),
+                                 [this] { return CheckSilence(); }));
     chores_.push_back(StartChore("the certificates", milliseconds(1000),
                                  [this] { return tls_.Load(); }));
     chores_.push_back(StartChore("the access policy", milliseconds(1000),
@@ -211,6 +215,7 @@ class GrpcServer final : public Server {
               job_store::CountInState(transaction, v1::JOB_STATE_RUNNING));
           return absl::OkStatus();
         });
+    last_check_ = Clock::now();
     // Busy is not broken, and would only send the load to the other replicas.
     if (ReasonOf(status) == v1::ERROR_REASON_OVERLOADED) return status;
     SetReady(gauges.store_up = status.ok());
@@ -218,6 +223,18 @@ class GrpcServer final : public Server {
     return status;
   }
 
+  // A store that is frozen gives CheckStore no error, only no answer.
+  absl::Status CheckSilence() {
+    if (SecondsSince(last_check_) < kLongestSilenceSeconds)
+      return absl::OkStatus();
+    SetReady(false);
+    metrics_.Set({.calls_waiting = dispatcher_.waiting()});
+    return absl::UnavailableError("the store does not answer");
+  }
+
+  static constexpr double kLongestSilenceSeconds = 5;
+
+  std::atomic<Clock::time_point> last_check_;
   ServerOptions options_;
   ServerTls tls_;
   Access access_;

@@ -81,8 +81,12 @@ grpc_ssl_certificate_config_reload_status Fetch(
   if (!pems) return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_UNCHANGED;
   const grpc_ssl_pem_key_cert_pair pair = {pems->key.c_str(),
                                            pems->certificate.c_str()};
-  *config = grpc_ssl_server_certificate_config_create(
-      pems->client_ca.empty() ? nullptr : pems->client_ca.c_str(), &pair, 1);
+  // It asserts that there are authorities, even where no client is asked for a
+  // certificate.
+  const std::string& authorities =
+      pems->client_ca.empty() ? pems->certificate : pems->client_ca;
+  *config =
+      grpc_ssl_server_certificate_config_create(authorities.c_str(), &pair, 1);
   return GRPC_SSL_CERTIFICATE_CONFIG_RELOAD_NEW;
 }
 

@@ -88,6 +88,31 @@ class Soaked {
   std::vector<std::jthread> callers_;
 };
 
+void CompareStores() {
+  const test::Scratch scratch;
+  const test::PrivatePostgres postgres;
+  Heading("Median round trips of one caller on the sample",
+          {"Store", "Route", "Booking or release"});
+  for (const std::string& store : {scratch.Path("store"), postgres.store()}) {
+    const test::ServerProcess server(store);
+    const Client client(server.address());
+    test::Put(client, "net", test::SampleTopology());
+    test::BookingLoad load(1);
+    std::vector<double> routes(2000);
+    std::vector<double> changes;
+    for (double& seconds : routes)
+      seconds = Time([&] { Value(client.Route("net", "Madrid", "Sevilla")); });
+    for (int call = 0; call < 1000; ++call) {
+      const int refused = load.report().refused;
+      const double seconds =
+          Time([&] { Require(load.Step(client), "a booking"); });
+      if (load.report().refused == refused) changes.push_back(seconds);
+    }
+    Row({store == postgres.store() ? "PostgreSQL" : "SQLite",
+         Micros(Median(routes)), Micros(Median(changes))});
+  }
+}
+
 // Calls at a steady rate, however the server answers.
 void Offer(const Client& client, const v1::ComputeRouteRequest& request,
            double capacity, double times) {
@@ -144,6 +169,7 @@ void Kills() {
 }
 
 void Replicas() {
+  CompareStores();
   Heading("Three replicas: one is killed, and then PostgreSQL",
           {"Booked", "Released", "Lost", "Back from release",
            "Links overbooked", "Jobs finished once", "Parts taken over",

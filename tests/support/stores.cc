@@ -48,6 +48,8 @@ PrivatePostgres::~PrivatePostgres() { Control("stop", scratch_); }
 
 void PrivatePostgres::Halt() const { Require(Control("halt", scratch_)); }
 
+void PrivatePostgres::Freeze() const { Require(Control("freeze", scratch_)); }
+
 void PrivatePostgres::Restart() const { Require(Control("crash", scratch_)); }
 
 }  // namespace nines::test

@@ -21,8 +21,9 @@ class PrivatePostgres {
   ~PrivatePostgres();
 
   const std::string& store() const { return store_; }
-  // Kills it; and kills it, if it runs, and starts it again.
   void Halt() const;
+  void Freeze() const;
+  // Kills it, if it runs, and starts it again.
   void Restart() const;
 
  private:

@@ -132,6 +132,17 @@ TEST_F(Secured, ACertificateCanBeRequiredAndProbesNeedNone) {
     EXPECT_TRUE(absl::IsUnimplemented(status)) << call;
 }
 
+TEST_F(Secured, WithoutClientAuthoritiesOnlyTokensCount) {
+  server_.emplace(
+      store_, "127.0.0.1:0",
+      std::vector<std::string>{"--tls-cert", scratch_.Path("server.pem"),
+                               "--tls-key", scratch_.Path("server.key"),
+                               "--access", scratch_.Path("access.json")});
+  EXPECT_TRUE(WithToken(kReaderToken).GetServerInfo({}).ok());
+  EXPECT_THAT(With(authority_.Issue("oss")).GetServerInfo({}),
+              FailsWith(v1::ERROR_REASON_UNAUTHENTICATED, "needs a token"));
+}
+
 TEST_F(Secured, CertificatesAreReloadedButOnlyWhole) {
   Start();
   const Client earlier = WithToken(kAdminToken);

@@ -173,6 +173,10 @@ TEST_F(Replicas, HealthFollowsTheStore) {
   postgres.Restart();
   Await([&] { return Serving(server->address(), "nines.v1.NinesService"); });
   EXPECT_TRUE(client.Route("net", "Madrid", "León").ok());
+  postgres.Freeze();
+  Await([&] { return !Serving(server->address()); });
+  postgres.Restart();
+  Await([&] { return Serving(server->address()); });
 }
 
 TEST_F(Replicas, LoseNothingToAKillAndARestartOfPostgres) {
