@@ -73,7 +73,7 @@ void AddLimitOptions(Command& serve, ServerOptions& options) {
   add("--max-message-mib", "MIB", "Of a request (default 256)", 1,
       kMaxMessageBytes >> 20,
       [&](int size) { options.max_request_bytes = size << 20; });
-  add("--max-running-calls", "N", "Default 64", 1, 4096,
+  add("--max-running-calls", "N", "Default 4 a core, and at least 16", 1, 4096,
       [&](int count) { options.max_running_calls = count; });
   add("--max-waiting-calls", "N", "Default 1024", 0, INT32_MAX,
       [&](int count) { options.max_waiting_calls = count; });

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <sched.h>
 
+#include "service/jobs/options.h"
 #include "service/model/status.h"
 
 namespace nines {

@@ -32,7 +32,4 @@ class Execution {
   std::jthread thread_;
 };
 
-// The cores that this process may use.
-int AvailableCores();
-
 }  // namespace nines

@@ -6,6 +6,9 @@
 
 namespace nines {
 
+// The cores that this process may use.
+int AvailableCores();
+
 struct JobOptions {
   // Several at once, so that a plan of seconds need not wait for a spine of
   // hours.

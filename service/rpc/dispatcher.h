@@ -65,8 +65,9 @@ class Dispatcher {
       : access_(access),
         metrics_(metrics),
         max_wait_(options.max_wait),
-        calls_(options.max_running_calls, options.max_waiting_calls),
-        streams_(options.max_streams, 0) {}
+        calls_(options.max_running_calls, options.max_waiting_calls, max_wait_,
+               NicenessFor(options)),
+        streams_(options.max_streams, 0, max_wait_, NicenessFor(options)) {}
 
   grpc::ServerUnaryReactor* Unary(const CallKind& kind,
                                   grpc::CallbackServerContext& context,
@@ -91,12 +92,19 @@ class Dispatcher {
   void BeginDrain() { draining_.request_stop(); }
   // Refuses the calls that have waited too long, though no worker has come
   // free.
-  void RefuseLate() { calls_.Flush(max_wait_); }
+  void RefuseLate() { calls_.Flush(); }
   size_t waiting() { return calls_.waiting(); }
 
  private:
   struct Visit;
   using Finish = std::function<void(const grpc::Status&)>;
+
+  // With workers as their equals, gRPC's threads would get too little time
+  // under overload to read calls and refuse them, and all would wait in the
+  // sockets.
+  static int NicenessFor(const ServerOptions& options) {
+    return options.listen.empty() ? 0 : 10;
+  }
 
   void Dispatch(WorkerPool& pool, const CallKind& kind,
                 grpc::CallbackServerContext& context, std::stop_token cancelled,

@@ -1,6 +1,7 @@
 // The Nines service on gRPC, with health checks and reflection.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <memory>
 #include <string>
@@ -18,7 +19,7 @@ struct ServerOptions {
   std::string listen{};
   std::string store = ":memory:";
   // Calls beyond these two, and streams beyond theirs, are refused.
-  size_t max_running_calls = 64;
+  size_t max_running_calls = std::max(16, 4 * AvailableCores());
   size_t max_waiting_calls = 1024;
   size_t max_streams = 256;
   // How long calls under way may take to finish when the server stops.

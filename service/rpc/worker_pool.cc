@@ -1,5 +1,8 @@
 #include "service/rpc/worker_pool.h"
 
+#include <sys/resource.h>
+
+#include <algorithm>
 #include <utility>
 
 namespace nines {
@@ -25,7 +28,8 @@ bool WorkerPool::Submit(std::function<void()> task) {
     Worker& worker = workers_.emplace_back();
     worker.task = std::move(task);
     worker.thread = std::thread([this, &worker] { Run(worker); });
-  } else if (waiting_.size() < max_waiting_) {
+  } else if (waiting_.size() < max_waiting_ &&
+             mean_task_ * waiting_.size() <= max_wait_ * max_threads_ / 2) {
     waiting_.push_back({std::chrono::steady_clock::now(), std::move(task)});
   } else {
     return false;
@@ -33,8 +37,8 @@ bool WorkerPool::Submit(std::function<void()> task) {
   return true;
 }
 
-void WorkerPool::Flush(std::chrono::milliseconds longest_wait) {
-  const auto limit = std::chrono::steady_clock::now() - longest_wait;
+void WorkerPool::Flush() {
+  const auto limit = std::chrono::steady_clock::now() - max_wait_;
   std::unique_lock lock(mutex_);
   while (!waiting_.empty() && waiting_.front().since < limit) {
     const std::function<void()> task = std::move(waiting_.front().task);
@@ -51,14 +55,21 @@ size_t WorkerPool::waiting() {
 }
 
 void WorkerPool::Run(Worker& worker) {
+  // On Linux, this is for the calling thread alone.
+  setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness_);
   std::unique_lock lock(mutex_);
   while (worker.task) {
+    const auto start = std::chrono::steady_clock::now();
     {
       const std::function<void()> task = std::exchange(worker.task, nullptr);
       lock.unlock();
       task();
     }
     lock.lock();
+    mean_task_ += (std::min<Seconds>(max_wait_,
+                                     std::chrono::steady_clock::now() - start) -
+                   mean_task_) /
+                  16;
     if (waiting_.empty()) {
       idle_.push_back(&worker);
       worker.wake.wait(lock, [&] { return worker.task || closing_; });

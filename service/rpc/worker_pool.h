@@ -17,16 +17,24 @@ namespace nines {
 
 class WorkerPool {
  public:
-  WorkerPool(size_t max_threads, size_t max_waiting)
-      : max_threads_(max_threads), max_waiting_(max_waiting) {}
+  using Seconds = std::chrono::duration<double>;
+
+  // The threads are nicer than their maker by `niceness`.
+  WorkerPool(size_t max_threads, size_t max_waiting,
+             Seconds max_wait = std::chrono::hours(1), int niceness = 0)
+      : max_threads_(max_threads),
+        max_waiting_(max_waiting),
+        max_wait_(max_wait),
+        niceness_(niceness) {}
   // Finishes every task first.
   ~WorkerPool();
 
-  // False, without running it, if the pool has no room for the task.
+  // False, without running it, if the pool has no room for the task, or if at
+  // the recent pace it would use up half the longest wait.
   bool Submit(std::function<void()> task);
-  // Runs, on the caller's thread, the tasks that have waited longer than this.
+  // Runs, on the caller's thread, the tasks that have waited too long.
   // They must see that they are late, and end at once.
-  void Flush(std::chrono::milliseconds longest_wait);
+  void Flush();
   size_t waiting();
 
  private:
@@ -45,10 +53,14 @@ class WorkerPool {
 
   const size_t max_threads_;
   const size_t max_waiting_;
+  const Seconds max_wait_;
+  const int niceness_;
   std::mutex mutex_;
   std::deque<Worker> workers_;
   std::vector<Worker*> idle_;
   std::deque<Waiting> waiting_;
+  // Of the recent tasks, each counted as at most the longest wait.
+  Seconds mean_task_{};
   bool closing_ = false;
 };
 

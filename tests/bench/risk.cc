@@ -7,7 +7,7 @@
 #include "core/design/plan.h"
 #include "core/routing/evaluator.h"
 #include "service/analysis/protection_request.h"
-#include "service/jobs/execution.h"
+#include "service/jobs/options.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/plot.h"
 #include "tests/support/files.h"

@@ -115,5 +115,20 @@ TEST(WorkerPool, RunsEachTaskThatItAdmitsOnce) {
   EXPECT_EQ(ran, admitted);
 }
 
+TEST(WorkerPool, RefusesAtOnceWhatWouldWaitTooLong) {
+  WorkerPool pool(1, 1000, std::chrono::microseconds(100));
+  for (int slow = 0; slow < 20; ++slow) {
+    EXPECT_TRUE(pool.Submit(
+        [] { std::this_thread::sleep_for(std::chrono::milliseconds(1)); }));
+    while (pool.waiting() > 0) std::this_thread::yield();
+  }
+  std::promise<void> go;
+  EXPECT_TRUE(pool.Submit([gate = go.get_future().share()] { gate.wait(); }));
+  int admitted = 0;
+  for (int i = 0; i < 100; ++i) admitted += pool.Submit([] {}) ? 1 : 0;
+  EXPECT_LE(admitted, 1);
+  go.set_value();
+}
+
 }  // namespace
 }  // namespace nines::test
