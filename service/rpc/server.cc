@@ -206,7 +206,7 @@ class GrpcServer final : public Server {
     Gauges gauges = {.calls_waiting = dispatcher_.waiting()};
     absl::Status status =
         database_->Read([&](Transaction& transaction) -> absl::Status {
-          NINES_RETURN_IF_ERROR(StoreFormat(transaction).status());
+          NINES_RETURN_IF_ERROR(FormatNumber(transaction).status());
           NINES_ASSIGN_OR_RETURN(
               gauges.jobs_queued,
               job_store::CountInState(transaction, v1::JOB_STATE_QUEUED));

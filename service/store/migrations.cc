@@ -77,6 +77,10 @@ absl::StatusOr<int> StoreFormat(Transaction& transaction) {
         v1::ERROR_REASON_STORE_DAMAGED,
         "this is not a Nines store: it holds another program's tables");
   }
+  return FormatNumber(transaction);
+}
+
+absl::StatusOr<int> FormatNumber(Transaction& transaction) {
   NINES_ASSIGN_OR_RETURN(
       const Rows rows,
       transaction.Query("SELECT version FROM nines_format", {}));

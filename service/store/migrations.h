@@ -10,6 +10,9 @@ int CurrentStoreFormat();
 // Zero for an empty database. An error for one that is foreign or too new.
 absl::StatusOr<int> StoreFormat(Transaction& transaction);
 
+// The same for a database that is known to be a store.
+absl::StatusOr<int> FormatNumber(Transaction& transaction);
+
 // Takes every step that is due, in one transaction.
 absl::Status Migrate(Database& database);
 

@@ -4,6 +4,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "service/model/status.h"
+#include "service/store/migrations.h"
 #include "service/store/postgres_session.h"
 
 namespace nines {
@@ -28,8 +29,14 @@ class PostgresDatabase final : public Database {
     return Run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work);
   }
   absl::Status Write(const Work& work) override {
-    return Run("BEGIN ISOLATION LEVEL READ COMMITTED", work);
+    return Run("BEGIN ISOLATION LEVEL READ COMMITTED",
+               [&](Transaction& transaction) -> absl::Status {
+                 if (keep_to_format_)
+                   NINES_RETURN_IF_ERROR(FormatNumber(transaction).status());
+                 return work(transaction);
+               });
   }
+  void KeepToFormat() override { keep_to_format_ = true; }
 
   absl::StatusOr<Rows> Peek(const std::string& sql,
                             const std::vector<SqlValue>& parameters) override {
@@ -106,6 +113,7 @@ class PostgresDatabase final : public Database {
   }
 
   const std::string uri_;
+  bool keep_to_format_ = false;
   std::mutex mutex_;
   std::condition_variable freed_;
   int in_use_ = 0;

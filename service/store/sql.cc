@@ -109,6 +109,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenStore(const std::string& location,
       IsUri(location) ? OpenPostgres(location) : OpenSqlite(location);
   NINES_RETURN_IF_ERROR(
       At(name, database.ok() ? Migrate(**database) : database.status()));
+  (*database)->KeepToFormat();
   return database;
 }
 

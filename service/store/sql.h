@@ -128,6 +128,8 @@ class Database {
 
   // Whether other servers may use the store too.
   virtual bool shared() const { return false; }
+  // From now on, refuses to write once a newer server has migrated the store.
+  virtual void KeepToFormat() {}
   // A server notifies its own after a change.
   ChangeSignal& signal(Topic topic) {
     return signals_[static_cast<size_t>(topic)];

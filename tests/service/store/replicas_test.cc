@@ -3,6 +3,7 @@
 
 #include "absl/strings/match.h"
 #include "core/model/parallel.h"
+#include "service/store/sql.h"
 #include "tests/support/drills.h"
 #include "tests/support/probes.h"
 #include "tests/support/process.h"
@@ -156,6 +157,18 @@ TEST_F(Replicas, TheSdkTakesThemInTurnAndFailsOver) {
     EXPECT_TRUE(client.GetServerInfo({}).ok());
     EXPECT_TRUE(client.AsyncGetServerInfo({}).get().ok());
   }
+}
+
+TEST_F(Replicas, AnOlderOneStandsBackFromAMigratedStore) {
+  const std::string store = NewStore(scratch_);
+  const ServerProcess older(store);
+  Put(Client(older.address()), "net", SampleTopology());
+  Check(Value(OpenStore(store))->Write([](Transaction& transaction) {
+    return transaction.Execute("UPDATE nines_format SET version = version + 1");
+  }));
+  EXPECT_THAT(Client(older.address()).DeleteTopology(Proto{"name: 'net'"}),
+              FailsWith(v1::ERROR_REASON_STORE_TOO_NEW, "newer"));
+  Await([&] { return !Serving(older.address()); });
 }
 
 TEST_F(Replicas, HealthFollowsTheStore) {
