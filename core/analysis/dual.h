@@ -4,8 +4,8 @@
 namespace nines {
 
 struct Dual {
-  Dual(double number = 0,
-       double derivative = 0)  // NOLINT(google-explicit-constructor)
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  Dual(double number = 0, double derivative = 0)
       : value(number), slope(derivative) {}
 
   friend Dual operator+(Dual a, Dual b) {

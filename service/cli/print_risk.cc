@@ -10,8 +10,8 @@ namespace nines {
 namespace {
 
 std::string Short(double number) {
-  return absl::StrFormat(number >= 1000 && number < 1e7 ? "%.0f" : "%.3g",
-                         number);
+  return number >= 1000 && number < 1e7 ? absl::StrFormat("%.0f", number)
+                                        : absl::StrFormat("%.3g", number);
 }
 std::string Hours(double hours) { return Duration(hours * 3600); }
 std::string Share(double share) { return Short(100 * share) + "%"; }

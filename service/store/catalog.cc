@@ -229,7 +229,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
     const bool unreadable = absl::IsDataLoss(before.status()) ||
                             absl::IsInvalidArgument(before.status());
     if (!before.ok() && !unreadable && !absl::IsNotFound(before.status()))
-      return before;
+      return before.status();
     NINES_RETURN_IF_ERROR(
         database_.Write([&](Transaction& transaction) -> absl::Status {
           NINES_ASSIGN_OR_RETURN(const Head head,
