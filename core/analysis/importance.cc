@@ -16,9 +16,9 @@ constexpr uint64_t kSamplesInBatch = 500'000;
 
 // Each part is down at least with the chance `floor`.
 struct Bias {
-  Bias(const std::vector<Part>& parts, double floor)
+  Bias(const std::vector<FailingPart>& parts, double floor)
       : draw(Hazards(parts, floor)) {
-    for (const Part& part : parts) {
+    for (const FailingPart& part : parts) {
       const double down = std::max(part.down, floor);
       const double if_up =
           down < 1 ? std::log1p(-down) - std::log1p(-part.down) : 0;
@@ -27,7 +27,7 @@ struct Bias {
     }
   }
 
-  static std::vector<double> Hazards(const std::vector<Part>& parts,
+  static std::vector<double> Hazards(const std::vector<FailingPart>& parts,
                                      double floor) {
     std::vector<double> hazards(parts.size());
     for (size_t i = 0; i < parts.size(); ++i) {

@@ -29,14 +29,14 @@ class Switching {
   std::vector<Change> changes;
 };
 
-struct Part {
+struct FailingPart {
   // Whose repair time it has.
   RiskId risk;
   double down;  // Above 0.
 };
 
 struct Scenario {
-  std::vector<Part> parts{};
+  std::vector<FailingPart> parts{};
   size_t demand_count = 0;
   // Those without any route, of which no change is ever reported.
   std::vector<uint32_t> unrouted{};

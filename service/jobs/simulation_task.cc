@@ -104,7 +104,7 @@ void RunThroughTime(const Snapshot& snapshot, const v1::SimulationSpec& spec,
       spec.switch_ms() / kMillisecondsPerHour,
       spec.fixed_repairs(),
       subject.allowed};
-  for (const Part& part : scenario.parts) {
+  for (const FailingPart& part : scenario.parts) {
     if (part.down < 1)
       options.repair_hours[part.risk] = repairs.Hours(part.risk);
   }
