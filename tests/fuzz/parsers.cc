@@ -70,14 +70,14 @@ v1::Topology OneLink() {
 }
 
 void ReadOutages(const v1::File& file) {
-  static const Snapshot& snapshot = **new SnapshotPtr(
-      Snapshot::Create(OneLink(), Snapshot::Use::kOneRequest).value());
+  const SnapshotPtr snapshot =
+      Snapshot::Create(OneLink(), Snapshot::Use::kOneRequest).value();
   v1::EstimateFiguresRequest request;
   *request.mutable_log() = file;
   request.set_period_start("2023-01-01");
   request.set_period_end("2025-12-31");
   request.set_skip_unknown(true);
-  ReadOutageLog(snapshot, request).IgnoreError();
+  ReadOutageLog(*snapshot, request).IgnoreError();
 }
 
 void Fuzz(std::string_view target, std::string content) {
