@@ -223,6 +223,8 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
       Snapshot::Create(std::move(topology), Snapshot::Use::kManyRequests));
   const Blob content = Seal(snapshot->topology());
   const std::lock_guard lock(update_mutex_);
+  // If the head disagrees twice without moving, no other server is the cause.
+  std::optional<uint32_t> last_head;
   for (bool overtaken = true; overtaken;) {
     const absl::StatusOr<SnapshotPtr> before = Newest(name);
     // One that cannot be read may still be replaced.
@@ -236,7 +238,9 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
                                  LockHead(transaction, name, {}));
           overtaken =
               !unreadable &&
-              head.current() != (before.ok() ? (*before)->revision() : 0);
+              head.current() != (before.ok() ? (*before)->revision() : 0) &&
+              head.current() != last_head;
+          last_head = head.current();
           if (overtaken) return absl::OkStatus();
           NINES_ASSIGN_OR_RETURN(
               const auto same,

@@ -80,6 +80,15 @@ TEST_F(Store, NeverAnswersFromADamagedFigure) {
       FailsWith(v1::ERROR_REASON_STORE_DAMAGED, "checksum"));
 }
 
+TEST_F(Store, ATopologyThatHasLostItsRevisionsCanBeReplaced) {
+  Fill();
+  RunSql("DELETE FROM revisions");
+  const auto server = Value(Server::Start({.store = path_}));
+  EXPECT_EQ(Put(Client(server->ConnectInProcess({})), "net", SampleTopology())
+                .revision(),
+            2);
+}
+
 TEST_F(Store, IsLockedWhileAServerHasIt) {
   Fill();
   const ServerProcess server(path_);
