@@ -90,6 +90,7 @@ nines_test(service_tests
     service/store/backup_test.cc
     service/store/durability_test.cc
     service/store/replicas_test.cc
+    support/files_test.cc
   USES nines_test_support nines_cli)
 target_precompile_headers(service_tests PRIVATE <nines/client.h>)
 add_dependencies(service_tests nines first_route circuit_life)
@@ -107,7 +108,7 @@ endforeach()
 set_tests_properties(postgresql.start PROPERTIES FIXTURES_SETUP postgres)
 set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
 set(storeless Bandwidth Cli Client *Command *Commands Csv Dates Export Gml Gnpy GraphMl Ietf Json Logs Map
-  Nesting Net2Plan NodeLink Numbers Percent PublicData Sndlib* Store Tables Tokens WorkerPool Xml)
+  Nesting Net2Plan NodeLink Numbers Percent PublicData SharedData Sndlib* Store Tables Tokens WorkerPool Xml)
 list(JOIN storeless ".*:" storeless)
 foreach(tests service_tests concurrency_tests)
   gtest_discover_tests(${tests} TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

@@ -79,15 +79,20 @@ int main(int argc, char** argv) try {
     std::cerr << "\n";
     return 2;
   }
+  // The status that Automake and Meson take for a skip.
+  constexpr int kAllSkipped = 77;
+  int status = kAllSkipped;
   for (const auto& [name, run, needs_shared] : benchmarks) {
     if (!chosen.empty() && std::ranges::count(chosen, name) == 0) continue;
-    if (needs_shared && nines::test::SharedPath("workloads").empty()) {
-      std::cout << name << ": skipped, since ../shared/workloads is absent\n";
+    if (needs_shared && !nines::test::HasShared("workloads")) {
+      std::cout << name << ": skipped, since " << nines::test::SharedFolder()
+                << " is absent\n";
     } else {
       run();
+      status = 0;
     }
   }
-  return 0;
+  return status;
 } catch (const std::exception& error) {
   std::cerr << error.what() << "\n";
   return 1;

@@ -1,5 +1,6 @@
 #include "tests/support/files.h"
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -7,16 +8,35 @@
 #include <stdexcept>
 
 namespace nines::test {
+namespace {
+
+bool YieldsFile(const std::filesystem::path& path) {
+  if (!is_directory(path)) return is_regular_file(path) && file_size(path) > 0;
+  return std::any_of(std::filesystem::directory_iterator(path), {}, YieldsFile);
+}
+
+}  // namespace
 
 std::string SourcePath(const std::string& relative) {
   return NINES_SOURCE_DIR "/" + relative;
 }
 
-std::string SharedPath(const std::string& relative) {
+std::string SharedFolder() {
   const char* chosen = std::getenv("NINES_SHARED");
-  const std::string path =
-      (chosen == nullptr ? SourcePath("../shared") : chosen) + "/" + relative;
-  return std::filesystem::exists(path) ? path : "";
+  return chosen == nullptr || *chosen == '\0' ? SourcePath("../shared")
+                                              : chosen;
+}
+
+bool HasShared(const std::string& relative) {
+  return std::filesystem::exists(SharedFolder()) &&
+         !SharedPath(relative).empty();
+}
+
+std::string SharedPath(const std::string& relative) {
+  std::string path = SharedFolder() + "/" + relative;
+  if (!YieldsFile(path))
+    throw std::runtime_error(path + " is missing or empty");
+  return path;
 }
 
 std::string ReadAll(const std::string& path) {

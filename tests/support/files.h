@@ -7,8 +7,15 @@ namespace nines::test {
 
 // Under the repository's root.
 std::string SourcePath(const std::string& relative);
-// Under the folder `shared` beside the repository, which holds public data and
-// workloads; NINES_SHARED names another. Empty if the file is absent.
+
+// The folder `shared` beside the repository, which holds public data and
+// workloads; NINES_SHARED names another.
+std::string SharedFolder();
+// Only a missing folder is a reason to skip. Throws if it is there, but
+// SharedPath(relative) would.
+bool HasShared(const std::string& relative);
+// Under that folder. Throws unless it is a file with content, or a folder with
+// such a file, so that no loop over the data can pass by having none.
 std::string SharedPath(const std::string& relative);
 
 std::string ReadAll(const std::string& path);

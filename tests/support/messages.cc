@@ -87,6 +87,8 @@ Workload LoadWorkload(const std::string& name) {
     workload.requests.push_back(
         {cells[0], cells[1], std::stod(cells[3]), cells[4].starts_with("yes")});
   }
+  if (workload.requests.empty())
+    throw std::runtime_error("the workload " + name + " has no requests");
   return workload;
 }
 

@@ -12,9 +12,9 @@
 #include "tests/support/networks.h"
 #include "tests/support/stores.h"
 
-#define SKIP_WITHOUT_SHARED(path)              \
-  if (::nines::test::SharedPath(path).empty()) \
-  GTEST_SKIP() << "../shared/" << (path) << " is absent"
+#define SKIP_WITHOUT_SHARED(path)      \
+  if (!::nines::test::HasShared(path)) \
+  GTEST_SKIP() << ::nines::test::SharedFolder() << " is absent"
 
 namespace nines::test {
 
