@@ -9,6 +9,7 @@
 #include "service/model/patch.h"
 #include "service/model/route_answer.h"
 #include "service/rpc/worker_pool.h"
+#include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {
@@ -28,8 +29,10 @@ class Concurrency : public testing::Test {
 TEST_F(Concurrency, BookingsPatchesAndRoutesNeverOverbook) {
   std::atomic<int> booked = 0;
   std::atomic<uint32_t> watched = 0;
+  std::vector<uint32_t> seen;
   std::jthread watcher([&](const std::stop_token& stop) {
-    Check(catalog_.Watch("net", 0, stop, [&](const v1::TopologyInfo& info) {
+    Check(catalog_.Watch("net", 1, stop, [&](const v1::TopologyInfo& info) {
+      seen.push_back(info.revision());
       EXPECT_GT(info.revision(), watched.exchange(info.revision()));
       return true;
     }));
@@ -60,6 +63,11 @@ TEST_F(Concurrency, BookingsPatchesAndRoutesNeverOverbook) {
   EXPECT_EQ(booked, 16);
   EXPECT_EQ(Value(ledger_.List(Proto{"topology: 'net'"})).reservations_size(),
             16);
+  // The store keeps ten revisions, so even a slow watcher misses no patch.
+  Await([&] { return watched >= 11; });
+  watcher.request_stop();
+  watcher.join();
+  EXPECT_THAT(seen, testing::ElementsAre(2, 3, 4, 5, 6, 7, 8, 9, 10, 11));
 }
 
 TEST_F(Concurrency, OneIdIsBookedOnceHoweverManyAsk) {
@@ -95,6 +103,7 @@ TEST_F(Concurrency, JobsAreStartedWatchedAndCancelledAtOnce) {
       if (task > 0 && event.has_best()) Value(jobs.Cancel(id, {}));
       return true;
     })));
+    EXPECT_EQ(last, Value(jobs.Get(id)).progress().sequence());
     EXPECT_NE(Value(jobs.Get(id)).result().answer_case(),
               v1::JobResult::ANSWER_NOT_SET);
   });
