@@ -125,3 +125,4 @@ if(NINES_SANITIZE MATCHES fuzzer)
 endif()
 
 add_subdirectory(bench)
+add_subdirectory(released)
