@@ -2,6 +2,7 @@ set(releases 8b206cd)
 
 nines_test(released_tests
   SOURCES
+    command_line_test.cc
     examples_test.cc
   USES nines_test_support)
 list(JOIN releases "\",\"" quoted)
