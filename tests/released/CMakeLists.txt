@@ -4,6 +4,8 @@ nines_test(released_tests
   SOURCES
     command_line_test.cc
     examples_test.cc
+    store_test.cc
+    transcript.cc
   USES nines_test_support)
 list(JOIN releases "\",\"" quoted)
 target_compile_definitions(released_tests PRIVATE "NINES_RELEASES=\"${quoted}\"")
@@ -18,3 +20,7 @@ foreach(release ${releases})
     add_dependencies(released_tests ${example}_${release})
   endforeach()
 endforeach()
+
+gtest_discover_tests(released_tests TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+  TEST_FILTER Released/Backups.*
+  PROPERTIES TIMEOUT 300 FIXTURES_REQUIRED postgres ENVIRONMENT NINES_TEST_POSTGRES=${postgres_state})
