@@ -49,6 +49,7 @@ function(nines_library name)
   nines_warnings(${name})
 endfunction()
 
+include(deploy/folders.cmake)
 find_package(Threads REQUIRED)
 if(NOT NINES_PARTS STREQUAL sdk)
   add_subdirectory(core)

@@ -28,7 +28,7 @@ nines_library(nines_service_model
     model/snapshot.cc
     model/status.cc
     model/validate.cc
-  USES nines_routing nines_proto absl::flat_hash_map absl::flat_hash_set
+  USES nines_core_routing_published nines_proto absl::flat_hash_map absl::flat_hash_set
     absl::str_format ICU::uc)
 
 nines_library(nines_formats
@@ -119,7 +119,8 @@ nines_library(nines_jobs
     jobs/spine_task.cc
     jobs/task.cc
     jobs/upgrade_task.cc
-  USES nines_design nines_log nines_service_analysis nines_simulation)
+  USES nines_core_connectivity nines_core_simulation nines_core_spine nines_core_upgrade nines_log
+    nines_service_analysis)
 
 nines_library(nines_service_analysis
   SOURCES
@@ -128,7 +129,7 @@ nines_library(nines_service_analysis
     analysis/named_routes.cc
     analysis/protection_request.cc
     analysis/sla_risk.cc
-  USES nines_analysis nines_formats nines_reservations nines_statistics)
+  USES nines_core_estimation nines_core_protection nines_core_sla nines_formats nines_reservations)
 
 nines_library(nines_worker_pool SOURCES rpc/worker_pool.cc USES Threads::Threads)
 

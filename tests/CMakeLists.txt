@@ -24,23 +24,11 @@ nines_library(nines_oracle
     oracle/state_oracle.cc
     support/networks.cc
     support/synthetic_log.cc
-  USES nines_statistics)
+  USES nines_core_estimation)
 
-nines_test(core_tests
-  SOURCES
-    core/analysis/estimation_test.cc
-    core/analysis/inference_test.cc
-    core/analysis/protection_test.cc
-    core/analysis/reliability_test.cc
-    core/analysis/simulation_test.cc
-    core/design/plan_test.cc
-    core/design/spine_test.cc
-    core/graph/blocks_test.cc
-    core/routing/evaluator_test.cc
-    core/routing/exact_search_property_test.cc
-    core/routing/exact_search_test.cc
-    core/routing/methods_test.cc
-  USES nines_analysis nines_design nines_oracle nines_simulation)
+file(GLOB_RECURSE core_tests CONFIGURE_DEPENDS core/*_test.cc)
+nines_test(core_tests SOURCES ${core_tests} USES nines_oracle)
+nines_link_included(core_tests PRIVATE ${core_tests})
 
 if(NINES_PARTS STREQUAL core)
   return()

@@ -1,6 +1,6 @@
 #include "service/analysis/estimate.h"
 
-#include "core/analysis/estimation.h"
+#include "core/estimation/estimation.h"
 #include "service/analysis/named_routes.h"
 #include "service/analysis/render.h"
 #include "service/formats/outage_log.h"

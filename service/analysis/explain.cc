@@ -1,6 +1,6 @@
 #include "service/analysis/explain.h"
 
-#include "core/analysis/inference.h"
+#include "core/inference/inference.h"
 #include "service/analysis/named_routes.h"
 #include "service/model/limits.h"
 #include "service/model/route_request.h"

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/analysis/protected_network.h"
+#include "core/protection/protected_network.h"
 #include "nines/v1/protection.pb.h"
 #include "service/model/snapshot.h"
 

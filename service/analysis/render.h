@@ -1,7 +1,7 @@
 // Bounds and estimates as messages.
 #pragma once
 
-#include "core/analysis/bounds.h"
+#include "core/model/bounds.h"
 #include "nines/v1/analysis.pb.h"
 
 namespace nines {

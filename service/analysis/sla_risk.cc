@@ -1,6 +1,6 @@
 #include "service/analysis/sla_risk.h"
 
-#include "core/analysis/sla.h"
+#include "core/sla/sla.h"
 #include "service/analysis/named_routes.h"
 #include "service/model/status.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/analysis/connectivity.h"
+#include "core/connectivity/connectivity.h"
 
 namespace nines {
 namespace {

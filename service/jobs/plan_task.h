@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/design/plan.h"
+#include "core/plan/plan.h"
 #include "nines/v1/design.pb.h"
 #include "service/model/route_request.h"
 

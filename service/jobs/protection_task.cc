@@ -1,8 +1,8 @@
 // The unavailability of demands that share standbys.
 #include <map>
 
-#include "core/analysis/connectivity.h"
-#include "core/analysis/protection.h"
+#include "core/connectivity/connectivity.h"
+#include "core/protection/protection.h"
 #include "service/analysis/protection_request.h"
 #include "service/analysis/render.h"
 #include "service/jobs/task.h"

@@ -1,8 +1,8 @@
 // Connectivity, and reliability under a capacity demand.
 #include <algorithm>
 
-#include "core/analysis/composite_paths.h"
-#include "core/analysis/connectivity.h"
+#include "core/capacity/composite_paths.h"
+#include "core/connectivity/connectivity.h"
 #include "service/analysis/render.h"
 #include "service/jobs/task.h"
 #include "service/model/limits.h"

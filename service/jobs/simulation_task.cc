@@ -1,6 +1,6 @@
 // Simulations through time, and sampled states.
-#include "core/analysis/importance.h"
-#include "core/analysis/simulation.h"
+#include "core/simulation/importance.h"
+#include "core/simulation/simulation.h"
 #include "service/analysis/named_routes.h"
 #include "service/analysis/protection_request.h"
 #include "service/analysis/render.h"

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "core/design/spine.h"
+#include "core/spine/spine.h"
 #include "service/jobs/task.h"
 #include "service/model/limits.h"
 #include "service/model/status.h"

@@ -1,7 +1,7 @@
 // Upgrades, valued by a plan.
 #include <algorithm>
 
-#include "core/design/upgrade.h"
+#include "core/upgrade/upgrade.h"
 #include "service/jobs/plan_task.h"
 #include "service/jobs/task.h"
 #include "service/model/status.h"

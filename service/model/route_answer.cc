@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
-#include "core/routing/diagnosis.h"
-#include "core/routing/restrictions.h"
+#include "core/routing/exact/diagnosis.h"
+#include "core/routing/exact/restrictions.h"
 #include "service/model/status.h"
 
 namespace nines {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/model/control.h"
-#include "core/routing/methods.h"
+#include "core/routing/published/methods.h"
 #include "core/routing/query.h"
 #include "nines/v1/routing.pb.h"
 #include "service/model/bandwidth.h"

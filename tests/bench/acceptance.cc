@@ -2,7 +2,7 @@
 // = 2.
 #include <array>
 
-#include "core/routing/methods.h"
+#include "core/routing/published/methods.h"
 #include "tests/bench/bench.h"
 
 namespace nines::bench {

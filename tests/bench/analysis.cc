@@ -1,6 +1,6 @@
 // Connectivity, and reliability under a capacity demand.
-#include "core/analysis/composite_paths.h"
-#include "core/analysis/connectivity.h"
+#include "core/capacity/composite_paths.h"
+#include "core/connectivity/connectivity.h"
 #include "tests/bench/bench.h"
 
 namespace nines::bench {

@@ -1,8 +1,8 @@
 // Plans and spines.
 #include <array>
 
-#include "core/design/plan.h"
-#include "core/design/spine.h"
+#include "core/plan/plan.h"
+#include "core/spine/spine.h"
 #include "tests/bench/bench.h"
 #include "tests/support/process.h"
 

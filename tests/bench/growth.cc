@@ -1,7 +1,7 @@
 // How loading, memory and deadlines behave as generated networks grow.
 #include <malloc.h>
 
-#include "core/routing/exact_search.h"
+#include "core/routing/exact/exact_search.h"
 #include "tests/bench/bench.h"
 
 namespace nines::bench {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/analysis/bounds.h"
+#include "core/model/bounds.h"
 
 namespace nines::bench {
 

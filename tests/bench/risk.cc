@@ -1,11 +1,11 @@
 // Shared protection, simulation and estimation.
 #include <fstream>
 
-#include "core/analysis/importance.h"
-#include "core/analysis/protection.h"
-#include "core/analysis/simulation.h"
-#include "core/design/plan.h"
+#include "core/plan/plan.h"
+#include "core/protection/protection.h"
 #include "core/routing/evaluator.h"
+#include "core/simulation/importance.h"
+#include "core/simulation/simulation.h"
 #include "service/analysis/protection_request.h"
 #include "service/jobs/options.h"
 #include "tests/bench/bench.h"

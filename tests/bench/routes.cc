@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "core/routing/evaluator.h"
-#include "core/routing/exact_search.h"
+#include "core/routing/exact/exact_search.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/lemon_suurballe.h"
 

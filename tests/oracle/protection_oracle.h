@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/analysis/protected_network.h"
+#include "core/protection/protected_network.h"
 
 namespace nines::test {
 

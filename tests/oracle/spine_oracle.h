@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/design/spine.h"
+#include "core/spine/spine.h"
 
 namespace nines::oracle {
 

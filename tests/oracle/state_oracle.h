@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "core/analysis/capacity.h"
+#include "core/capacity/capacity.h"
 
 namespace nines::test {
 

@@ -1,7 +1,7 @@
 // Small protected networks for tests.
 #pragma once
 
-#include "core/analysis/protected_network.h"
+#include "core/protection/protected_network.h"
 #include "tests/support/networks.h"
 
 namespace nines::test {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/analysis/estimation.h"
+#include "core/estimation/estimation.h"
 #include "tests/support/networks.h"
 
 namespace nines::test {

@@ -1,0 +1,403 @@
+#include "core/routing/exact/branch_and_bound.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace nines {
+namespace {
+
+constexpr uint32_t kReportInterval = 256;
+// Past this, a search settles for the tolerance that is promised.
+constexpr uint64_t kPolishWork = 2'000'000;
+// A shared SRLG is settled before pricing if it weighs this much of the gap.
+constexpr double kSpreadShare = 0.1;
+
+template <class T>
+size_t Bytes(const std::vector<T>& items) {
+  return items.size() * sizeof(T);
+}
+
+}  // namespace
+
+double BranchAndBound::Cutoff() const {
+  return cheapest() ? incumbent_.cost() * (1 - kSearchTolerance)
+                    : incumbent_.cutoff();
+}
+
+size_t BranchAndBound::TreeBytes() const {
+  return log_.bytes() + Bytes(queue_) + Bytes(links_) + Bytes(choices_) +
+         Bytes(pairs_) + Bytes(prices_) + Bytes(witnesses_);
+}
+
+void BranchAndBound::Push(Subproblem node) {
+  node.order = pushed_++;
+  queue_.push_back(node);
+  std::push_heap(queue_.begin(), queue_.end());
+}
+
+double BranchAndBound::Run(int path_count) {
+  const RouteQuery& query = context_.query();
+  Meter& meter = context_.meter();
+  count_ = path_count;
+  priced_ = path_count == 2 && query.fixed.empty() && !cheapest();
+  pushed_ = 0;
+  log_.Clear();
+  brancher_.SetPriorities({}, 1);
+  queue_.clear();
+  links_.clear();
+  choices_.clear();
+  pairs_.clear();
+  prices_.clear();
+  witnesses_.clear();
+
+  Subproblem node;
+  const Step opened = OpenRoot(node);
+  if (opened == Step::kStopped) return std::min(node.bound, Cutoff());
+  if (opened == Step::kGoOn) Push(node);
+  // The least bound of the subproblems whose path search was too large.
+  double abandoned = kInfinity;
+  for (uint32_t expanded = 1; !queue_.empty(); ++expanded) {
+    const double bound = std::min(abandoned, queue_.front().bound);
+    if (queue_.front().bound >= Cutoff()) break;
+    if (meter.exhausted() || TreeBytes() > kMaxTreeBytes ||
+        (meter.work() > kPolishWork && incumbent_.Suffices(bound))) {
+      return std::min(bound, Cutoff());
+    }
+    if (expanded % kReportInterval == 0) {
+      Progress progress = {"searching", meter.work(),
+                           meter.work() + meter.left()};
+      progress.bound = cheapest() ? bound : DownChance(bound);
+      if (!incumbent_.empty()) {
+        progress.best =
+            cheapest() ? incumbent_.cost() : DownChance(incumbent_.weight());
+      }
+      meter.control().Report(progress);
+    }
+    std::pop_heap(queue_.begin(), queue_.end());
+    node = queue_.back();
+    queue_.pop_back();
+    if (Expand(node) == Step::kStopped) {
+      abandoned = std::min(abandoned, node.bound);
+    }
+  }
+  return std::min(abandoned, Cutoff());
+}
+
+// Charges every path with what all paths must use: the ends, the via nodes, and
+// the bridges and cut nodes on the path in hand.
+uint32_t BranchAndBound::RootDecisions(uint32_t decisions) {
+  const Network& network = context_.network();
+  const RouteQuery& query = context_.query();
+  const auto charge = [&](RiskId risk) {
+    decisions = log_.Append(
+        decisions, {Decision::kCharge, restrictions_.new_paths(), risk});
+  };
+  charge(network.Risk(query.source));
+  for (const NodeId node : query.via) charge(network.Risk(node));
+  if (query.destinations.size() > 1) return decisions;
+  charge(network.Risk(query.destinations[0]));
+  const Blocks& blocks = context_.graph().blocks();
+  const Path& path = paths_[count_ - 1];
+  NodeId node = query.source;
+  for (size_t i = 0; i < path.size(); ++i) {
+    if (i > 0 && blocks.block[path[i]] != blocks.block[path[i - 1]]) {
+      charge(network.Risk(node));
+    }
+    if (blocks.IsBridge(path[i]))
+      network.ForEachRisk(node, {&path[i], 1}, charge);
+    node = network.Opposite(path[i], node);
+  }
+  return decisions;
+}
+
+// Charges the fixed paths, and keeps the new ones' delays near theirs.
+void BranchAndBound::DecideFixedPaths(Subproblem& root) {
+  const Network& network = context_.network();
+  const RouteQuery& query = context_.query();
+  const int fixed = context_.rules().fixed_count();
+  const PathSet new_paths = FirstPaths(count_) & ~FirstPaths(fixed);
+  const auto decide = [&](const Decision& decision) {
+    root.decisions = log_.Append(root.decisions, decision);
+  };
+  for (int i = 0; i < fixed; ++i) {
+    paths_[i] = query.fixed[i];
+    least_[i] = 0;
+    network.ForEachRisk(query.source, paths_[i], [&](RiskId risk) {
+      decide({Decision::kCharge, OnlyPath(i), risk});
+    });
+    const double spread = query.max_delay_difference_ms;
+    if (spread == kInfinity) continue;
+    const double delay_ms = Measure(network, paths_[i]).delay_ms;
+    decide({Decision::kMinDelay,
+            new_paths,
+            {},
+            delay_ms * (1 - 2 * kRounding) - spread});
+    decide(
+        {Decision::kMaxDelay, new_paths, {}, WithRounding(delay_ms + spread)});
+  }
+}
+
+BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
+  const Network& network = context_.network();
+  const RouteQuery& query = context_.query();
+  const int fixed = context_.rules().fixed_count();
+  const PathSet new_paths = FirstPaths(count_) & ~FirstPaths(fixed);
+  DecideFixedPaths(root);
+  if (new_paths == 0) {
+    incumbent_.Offer(query.fixed);
+    return Step::kClosed;
+  }
+
+  // One search serves every new path, and every number of paths.
+  restrictions_.Load(log_, root.decisions, count_);
+  if (lightest_.status == FoundPath::kStopped) {
+    context_.ClearSurcharges();
+    lightest_ = finder_.Find(restrictions_.terms(fixed), lightest_path_);
+  }
+  const FoundPath found = lightest_;
+  const Path& first = paths_[count_ - 1] = lightest_path_;
+  if (found.status == FoundPath::kNoPath) return Step::kClosed;
+  if (found.status == FoundPath::kStopped) {
+    if (!context_.meter().interrupted()) {
+      builder_.OfferFlow(count_, 0.01, restrictions_.charged());
+    }
+    return Step::kStopped;
+  }
+  if (count_ == 1 && !cheapest()) {
+    incumbent_.Offer({&first, 1});
+    if (found.weight >= Cutoff()) return Step::kClosed;
+  }
+  root.decisions = RootDecisions(root.decisions);
+  if (!restrictions_.Load(log_, root.decisions, count_)) return Step::kClosed;
+  links_ = first;
+  choices_.assign(count_,
+                  {{0, static_cast<uint32_t>(first.size())}, found.weight});
+  ForEachPath(new_paths, [&](int path) { least_[path] = found.weight; });
+  const Weight bound = IndependentBound();
+  if (cheapest()) return Step::kGoOn;
+  root.bound = bound;
+  if (count_ == 1) return Step::kGoOn;
+
+  Weight own = found.weight;
+  for (const PathSet set : groups_.sets()) {
+    if ((set & new_paths) == new_paths) own -= groups_.weight(set);
+  }
+  const double odds = std::clamp(DownChance(own), 1e-9, 0.5);
+  if (incumbent_.empty()) {
+    paths_[fixed] = first;
+    incumbent_.Offer({paths_.data(), static_cast<size_t>(fixed) + 1});
+  }
+  if (bound >= Cutoff()) return Step::kClosed;
+  if (!builder_.OfferFlow(count_, odds, restrictions_.charged())) {
+    return context_.meter().interrupted() ? Step::kStopped : Step::kClosed;
+  }
+  if (bound >= Cutoff()) return Step::kClosed;
+  // The flow knows nothing of SRLGs, limits or fixed paths. Pricing soon mends
+  // a pair, once there is one.
+  if (!priced_ || std::ssize(incumbent_.paths()) < count_) {
+    const bool grow =
+        !incumbent_.empty() && std::ssize(incumbent_.paths()) <= count_;
+    builder_.OfferImproved(grow ? incumbent_.paths() : query.fixed, count_);
+  }
+  brancher_.SetPriorities(builder_.flow_prices(), 1 / odds);
+  if (priced_) {
+    pair_.prices.assign(builder_.flow_prices().begin(),
+                        builder_.flow_prices().end());
+    for (auto& [risk, amount] : pair_.prices) {
+      // What the flow chose to share stays shared at other slopes.
+      const bool shared =
+          amount * odds >= 0.999 * (1 - 2 * odds) * network.weight(risk);
+      if (shared && !context_.rules().Overused(risk, new_paths))
+        amount = kInfinity;
+    }
+    root.pair = SavePair({}, false);
+    pricing_.Start();
+  }
+  return Step::kGoOn;
+}
+
+// The route's weight if its paths, at their least weights, shared only what has
+// been charged to them.
+Weight BranchAndBound::IndependentBound(int changed_path, Weight its_weight) {
+  groups_.Clear();
+  const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
+  for (const RiskId risk : charged.keys()) {
+    groups_.Add(charged[risk], context_.network().weight(risk));
+  }
+  std::array<Weight, kMaxPaths> own = least_;
+  if (changed_path >= 0) own[changed_path] = its_weight;
+  for (const PathSet set : groups_.sets()) {
+    ForEachPath(set, [&](int path) { own[path] -= groups_.weight(set); });
+  }
+  ForEachPath(restrictions_.new_paths(), [&](int path) {
+    // The difference may be all rounding error, and must not be too large.
+    groups_.Add(OnlyPath(path), own[path] - 1e-14 * least_[path]);
+  });
+  context_.meter().Spend(groups_.sets().size() << count_ >> 4);
+  return groups_.Fold(FirstPaths(count_));
+}
+
+// The most that a path may weigh, in a path search's terms, for the route to
+// beat the cutoff. Unavailability is affine in the path's own unavailability.
+Weight BranchAndBound::WeightLimit(int path) {
+  const Weight limit = restrictions_.terms(path).max_weight;
+  if (incumbent_.cutoff() == kInfinity) return limit;
+  const double allowed = DownChance(incumbent_.cutoff()) * (1 + kRounding);
+  const double at_worst = DownChance(IndependentBound(path, kDownWeight));
+  if (at_worst <= allowed) return limit;
+  const double at_best = DownChance(IndependentBound(path, 0));
+  if (at_best >= allowed) return -1;
+  const Weight charged =
+      groups_.Total(path) - restrictions_.untracked_weight(path);
+  const Unavailability own((allowed - at_best) / (at_worst - at_best));
+  return std::min(limit, (charged + own.weight()) * (1 + 1e-9));
+}
+
+BranchAndBound::Step BranchAndBound::FindLightest(Subproblem& node) {
+  const auto update = [&](int path, Weight weight) {
+    least_[path] = std::max(weight, restrictions_.min_weight(path)) +
+                   restrictions_.untracked_weight(path);
+  };
+  std::array<Choice, kMaxPaths> choices;
+  ForEachPath(restrictions_.new_paths(), [&](int path) {
+    choices[path] = choices_[node.choices + path];
+    const auto& [links, weight] = choices[path];
+    paths_[path].assign(links_.begin() + links.begin,
+                        links_.begin() + links.begin + links.size);
+    update(path, weight);
+  });
+  for (PathSet stale = node.stale; stale != 0; stale &= stale - 1) {
+    const int path = std::countr_zero(stale);
+    PathTerms terms = restrictions_.terms(path);
+    if (!finder_.IsPlain(terms)) terms.max_weight = WeightLimit(path);
+    restrictions_.ApplyBans(path);
+    const FoundPath found = finder_.Find(terms, paths_[path]);
+    if (found.status == FoundPath::kNoPath) return Step::kClosed;
+    if (found.status == FoundPath::kStopped) return Step::kStopped;
+    choices[path].weight = found.weight;
+    update(path, found.weight);
+  }
+  const Weight bound = IndependentBound();
+  if (bound >= incumbent_.cutoff()) return Step::kClosed;
+  if (!cheapest()) node.bound = std::max(node.bound, bound);
+  if (node.stale == 0) return Step::kGoOn;
+  ForEachPath(node.stale, [&](int path) {
+    choices[path].links = {static_cast<uint32_t>(links_.size()),
+                           static_cast<uint32_t>(paths_[path].size())};
+    links_.insert(links_.end(), paths_[path].begin(), paths_[path].end());
+  });
+  node.choices = static_cast<uint32_t>(choices_.size());
+  choices_.insert(choices_.end(), choices.begin(), choices.begin() + count_);
+  node.stale = 0;
+  return Step::kGoOn;
+}
+
+// Replaces each path in hand by the cheapest that leaves the target in reach.
+BranchAndBound::Step BranchAndBound::FindCheapest(Subproblem& node) {
+  for (int path = context_.rules().fixed_count(); path < count_; ++path) {
+    PathTerms terms = restrictions_.terms(path);
+    terms.max_weight = WeightLimit(path);
+    terms.cheapest = true;
+    restrictions_.ApplyBans(path);
+    const FoundPath found = finder_.Find(terms, paths_[path]);
+    if (found.status == FoundPath::kNoPath) return Step::kClosed;
+    if (found.status == FoundPath::kStopped) return Step::kStopped;
+    cheapest_weight_[path] = found.weight;
+  }
+  node.bound = std::max(
+      node.bound,
+      context_.rules().CostOf({paths_.data(), static_cast<size_t>(count_)}));
+  return Step::kGoOn;
+}
+
+uint32_t BranchAndBound::SavePair(const PairBox& box, bool with_witnesses) {
+  const auto save = [](const auto& items, auto& store) {
+    const Range range = {static_cast<uint32_t>(store.size()),
+                         static_cast<uint32_t>(items.size())};
+    store.insert(store.end(), items.begin(), items.end());
+    return range;
+  };
+  pairs_.push_back(
+      {box, save(pair_.prices, prices_),
+       with_witnesses ? save(pair_.witnesses, witnesses_) : Range{}});
+  return static_cast<uint32_t>(pairs_.size() - 1);
+}
+
+BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
+  const auto load = [](Range range, const auto& store, auto& items) {
+    items.assign(store.begin() + range.begin,
+                 store.begin() + range.begin + range.size);
+  };
+  pair_.box = pairs_[node.pair].box;
+  if (!pair_.box.ordered && restrictions_.Twins(0) == FirstPaths(2)) {
+    pair_.box.ordered = true;
+    brancher_.Start(node.decisions, false);
+  }
+  load(pairs_[node.pair].prices, prices_, pair_.prices);
+  load(pairs_[node.pair].witnesses, witnesses_, pair_.witnesses);
+  const PricingVerdict verdict = pricing_.Tighten(least_[0], least_[1], pair_);
+  if (verdict.kind == PricingVerdict::kClosed) return Step::kClosed;
+  node.bound = std::max(node.bound, verdict.bound);
+  if (verdict.kind == PricingVerdict::kSplit) {
+    for (const PairBox& half : {verdict.halves.second, verdict.halves.first}) {
+      node.pair = SavePair(half, true);
+      Push(node);
+    }
+    return Step::kClosed;
+  }
+  node.pair = SavePair(pair_.box, false);
+  if (verdict.kind == PricingVerdict::kContested) {
+    brancher_.OnRisk(verdict.risk, FirstPaths(2));
+  }
+  return Step::kGoOn;
+}
+
+// Branches on whatever keeps the evaluated paths from being the answer here.
+// `accepted` says that they form a valid route.
+void BranchAndBound::Divide(bool accepted) {
+  const std::span<const Path> paths(paths_.data(), count_);
+  if (brancher_.OnConflict(evaluator_.users())) return;
+  if (cheapest()) {
+    for (int path = context_.rules().fixed_count(); path < count_; ++path) {
+      const Weight below = cheapest_weight_[path] * (1 - kRounding);
+      if (below + restrictions_.untracked_weight(path) > least_[path]) {
+        brancher_.OnWeight(path, below);
+        return;
+      }
+    }
+  }
+  if (!accepted) brancher_.OnNextLink(paths);
+}
+
+BranchAndBound::Step BranchAndBound::Expand(Subproblem& node) {
+  if (!restrictions_.Load(log_, node.decisions, count_)) return Step::kClosed;
+  Step step = FindLightest(node);
+  if (step == Step::kGoOn && cheapest()) step = FindCheapest(node);
+  if (step != Step::kGoOn) return step;
+  brancher_.Start(node.decisions, !priced_ || !pairs_[node.pair].box.ordered);
+  const std::span<const Path> paths(paths_.data(), count_);
+  if (!brancher_.OnDelayDifference(paths)) {
+    const Weight weight =
+        evaluator_.Evaluate(context_.network(), context_.query().source, paths);
+    context_.meter().Spend(evaluator_.users().keys().size() / 4);
+    if (cheapest() || weight < incumbent_.weight()) incumbent_.Offer(paths);
+    if (node.bound >= Cutoff()) return Step::kClosed;
+    if (priced_ &&
+        !brancher_.OnSpreadSrlg(evaluator_.users(),
+                                kSpreadShare * (Cutoff() - node.bound)) &&
+        PricePair(node) == Step::kClosed) {
+      return Step::kClosed;
+    }
+    if (brancher_.branches().empty()) {
+      Divide(!cheapest() && weight >= incumbent_.weight());
+    }
+  }
+  for (const Branch& branch : brancher_.branches()) {
+    node.decisions = branch.decisions;
+    node.stale = branch.stale;
+    Push(node);
+  }
+  return Step::kGoOn;
+}
+
+}  // namespace nines

@@ -1,0 +1,138 @@
+#include "core/routing/exact/brancher.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace nines {
+
+void Brancher::Start(uint32_t decisions, bool symmetric) {
+  decisions_ = decisions;
+  symmetric_ = symmetric;
+  branches_.clear();
+}
+
+void Brancher::OnRisk(RiskId risk, PathSet paths) {
+  const RouteRules& rules = context_.rules();
+  PathSet charged = restrictions_.charged()[risk];
+  paths &= ~charged;
+  uint32_t decisions = decisions_;
+  // Once a risk has all the users it can take, it is banned for the rest.
+  const auto displaced = [&] {
+    const PathSet users = charged & restrictions_.new_paths();
+    return std::popcount(users) == rules.MaxUsers(risk)
+               ? restrictions_.new_paths() & ~users
+               : 0;
+  };
+  while (paths != 0) {
+    const int path = std::countr_zero(paths);
+    Add(decisions, {Decision::kBan, OnlyPath(path), risk},
+        OnlyPath(path) | displaced());
+    // Had any twin avoided the risk, it could have taken this path's place.
+    const PathSet twins =
+        symmetric_ ? restrictions_.Twins(path) : OnlyPath(path);
+    charged |= twins;
+    if (rules.Overused(risk, charged)) return;
+    decisions = log_.Append(decisions, {Decision::kCharge, twins, risk});
+    paths &= ~twins;
+  }
+  branches_.push_back({decisions, displaced()});
+}
+
+void Brancher::SetPriorities(std::span<const RiskPrice> prices,
+                             double sharing_factor) {
+  sharing_factor_ = sharing_factor;
+  priority_.Reset(context_.network().risk_count());
+  for (const auto& [risk, amount] : prices) priority_.Write(risk) = amount;
+}
+
+template <class Filter>
+bool Brancher::OnWorstConflict(const SparseMap<RiskId, PathSet>& users,
+                               Filter filter) {
+  const Network& network = context_.network();
+  RiskId worst = kNone<RiskId>;
+  double worst_score = 0;
+  for (const RiskId risk : users.keys()) {
+    const PathSet charged = restrictions_.charged()[risk];
+    const PathSet all = users[risk] | charged;
+    if (all == charged || !filter(risk)) continue;
+    if (!SeveralPaths(all) && context_.graph().Tracked(risk)) continue;
+    double score = network.weight(risk);
+    if (network.kind(risk) == RiskKind::kSrlg) score *= sharing_factor_;
+    if (score > 0) score += priority_[risk];
+    if (context_.rules().Overused(risk, all)) score = (score + 1) * 1e20;
+    if (score > worst_score) {
+      worst_score = score;
+      worst = risk;
+    }
+  }
+  if (worst == kNone<RiskId>) return false;
+  OnRisk(worst, users[worst]);
+  return true;
+}
+
+bool Brancher::OnConflict(const SparseMap<RiskId, PathSet>& users) {
+  return OnWorstConflict(users, [](RiskId) { return true; });
+}
+
+bool Brancher::OnSpreadSrlg(const SparseMap<RiskId, PathSet>& users,
+                            Weight least) {
+  const Network& network = context_.network();
+  return network.srlg_count() > 0 && OnWorstConflict(users, [&](RiskId risk) {
+           return network.kind(risk) == RiskKind::kSrlg &&
+                  network.weight(risk) >= least &&
+                  context_.graph().tracking(network.AsSrlg(risk)).hub ==
+                      kNone<NodeId>;
+         });
+}
+
+bool Brancher::OnDelayDifference(std::span<const Path> paths) {
+  const double allowed = context_.query().max_delay_difference_ms;
+  if (allowed == kInfinity) return false;
+  double fastest = kInfinity;
+  double slowest = 0;
+  const PathSet all = restrictions_.new_paths();
+  ForEachPath(all, [&](int path) {
+    const double delay_ms = Measure(context_.network(), paths[path]).delay_ms;
+    fastest = std::min(fastest, delay_ms);
+    slowest = std::max(slowest, delay_ms);
+  });
+  const double floor = (fastest + slowest - allowed) / 2;
+  const double ceiling = WithRounding(floor + allowed);
+  if (floor <= fastest || ceiling >= slowest) return false;
+  Add(decisions_, {.kind = Decision::kMinDelay, .paths = all, .value = floor},
+      all);
+  Add(decisions_, {.kind = Decision::kMaxDelay, .paths = all, .value = ceiling},
+      all);
+  return true;
+}
+
+void Brancher::OnWeight(int path, Weight weight) {
+  const PathSet only = OnlyPath(path);
+  Add(decisions_,
+      {.kind = Decision::kMaxWeight, .paths = only, .value = weight}, only);
+  Add(decisions_,
+      {.kind = Decision::kMinWeight, .paths = only, .value = weight}, 0);
+}
+
+bool Brancher::OnNextLink(std::span<const Path> paths) {
+  int chosen = -1;
+  bool repeated = false;
+  ForEachPath(restrictions_.new_paths(), [&](int path) {
+    if (repeated ||
+        restrictions_.terms(path).prefix.size() == paths[path].size()) {
+      return;
+    }
+    chosen = path;
+    repeated = std::ranges::count(paths, paths[path]) > 1;
+  });
+  if (chosen < 0) return false;
+  const RiskId link =
+      Network::Risk(paths[chosen][restrictions_.terms(chosen).prefix.size()]);
+  // A simple path that leaves a node another way never takes this link.
+  Add(decisions_, {Decision::kBan, OnlyPath(chosen), link}, OnlyPath(chosen));
+  Add(decisions_, {Decision::kExtend, OnlyPath(chosen), link},
+      restrictions_.new_paths());
+  return true;
+}
+
+}  // namespace nines

@@ -1,0 +1,198 @@
+#include "core/routing/exact/diagnosis.h"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "core/graph/dijkstra.h"
+#include "core/routing/route_rules.h"
+
+namespace nines {
+namespace {
+
+using RiskTest = std::function<bool(RiskId)>;
+
+std::vector<RiskId> Distinct(std::vector<RiskId> risks) {
+  std::ranges::sort(risks);
+  risks.erase(std::unique(risks.begin(), risks.end()), risks.end());
+  return risks;
+}
+
+// Labels what the source reaches without the blocked risks.
+void Flood(const Network& network, NodeId source, const RiskTest& blocked,
+           Dijkstra& dijkstra) {
+  dijkstra.Search(network, source, kNone<NodeId>, [&](const Arc& arc) {
+    bool open = true;
+    network.ForEachRisk(arc.head, {&arc.link, 1},
+                        [&](RiskId risk) { open = open && !blocked(risk); });
+    return open ? 0 : kInfinity;
+  });
+}
+
+// The risks `of_interest` on the links that leave what the source reaches.
+std::vector<RiskId> Frontier(const Network& network, NodeId source,
+                             const RiskTest& blocked,
+                             const RiskTest& of_interest) {
+  Dijkstra dijkstra;
+  Flood(network, source, blocked, dijkstra);
+  std::vector<RiskId> risks;
+  for (const LinkId link : network.links()) {
+    const LinkSpec& ends = network.link(link);
+    if (dijkstra.distance(Index(ends.source)) ==
+        dijkstra.distance(Index(ends.target))) {
+      continue;
+    }
+    network.ForEachRisk(ends.source, {&link, 1}, [&](RiskId risk) {
+      if (of_interest(risk)) risks.push_back(risk);
+    });
+  }
+  return Distinct(std::move(risks));
+}
+
+// The risks of a route, found under looser rules, that break the rules of
+// `query` on sharing. Those whose loss alone cuts the ends apart, if there are
+// any.
+std::vector<RiskId> Overused(const Network& network, const RouteQuery& query,
+                             std::vector<Path> paths, const Control& control) {
+  RouteRules rules;
+  rules.Start(network, query);
+  if (paths.empty()) return {};
+  paths.resize(std::max<size_t>(paths.size(), query.min_paths),
+               Path(paths.back()));
+  RouteEvaluator evaluator;
+  evaluator.Evaluate(network, query.source, paths);
+  std::vector<RiskId> shared;
+  std::vector<RiskId> separating;
+  Dijkstra dijkstra;
+  for (const RiskId risk : evaluator.users().keys()) {
+    const PathSet users = evaluator.users()[risk];
+    if (!rules.Overused(risk, users) &&
+        !(rules.Exclusive(risk) && SeveralPaths(users))) {
+      continue;
+    }
+    shared.push_back(risk);
+    if (control.Interrupted()) continue;
+    Flood(
+        network, query.source,
+        [&](RiskId other) {
+          return other == risk ||
+                 (rules.Barred(other) && !rules.Exclusive(other));
+        },
+        dijkstra);
+    if (std::ranges::all_of(query.destinations, [&](NodeId node) {
+          return dijkstra.distance(Index(node)) == kInfinity;
+        })) {
+      separating.push_back(risk);
+    }
+  }
+  return separating.empty() ? shared : separating;
+}
+
+// The path that comes closest to the limit just restored, within the others.
+Diagnosis ClosestPath(Cause cause, const Network& network, RouteQuery query,
+                      ExactSearch& search, const Control& control) {
+  NetworkSpec spec = network.spec();
+  for (LinkSpec& link : spec.links) {
+    link.cost = cause == Cause::kHops     ? 1
+                : cause == Cause::kLength ? link.length_km
+                                          : link.delay_ms;
+  }
+  (cause == Cause::kHops     ? query.limits.hops
+   : cause == Cause::kLength ? query.limits.length_km
+                             : query.limits.delay_ms) = kInfinity;
+  query.objective = Objective::kLeastCost;
+  const Network measured(std::move(spec));
+  const RouteResult result =
+      search.Solve(RoutingGraph(measured, false), query, control);
+  Diagnosis diagnosis = {cause};
+  if (!result.proven_cheapest) return diagnosis;
+  diagnosis.least = result.cost;
+  for (const LinkId link : result.paths[0])
+    diagnosis.risks.push_back(Network::Risk(link));
+  return diagnosis;
+}
+
+std::vector<RiskId> Obstacles(Cause cause, const Network& network,
+                              const RouteQuery& query,
+                              const std::vector<Path>& looser,
+                              const Control& control) {
+  RouteRules rules;
+  rules.Start(network, query);
+  const RiskTest barred = [&](RiskId risk) { return rules.Barred(risk); };
+  std::vector<RiskId> risks;
+  if (cause == Cause::kNotConnected) {
+    return Frontier(network, query.source, barred, [&](RiskId risk) {
+      return network.weight(risk) >= kDownWeight;
+    });
+  }
+  if (cause == Cause::kExclusions)
+    return Frontier(network, query.source, barred, barred);
+  if (cause == Cause::kVia) {
+    for (const NodeId node : query.via) risks.push_back(network.Risk(node));
+  } else if (cause == Cause::kBandwidth && query.min_paths == 1) {
+    const std::vector<RiskId> excluded = Distinct(query.excluded);
+    risks = Frontier(network, query.source, barred, [&](RiskId risk) {
+      return barred(risk) && !std::ranges::binary_search(excluded, risk);
+    });
+  } else if (cause == Cause::kBandwidth || cause == Cause::kDisjointness) {
+    risks = Overused(network, query, looser, control);
+  }
+  return risks;
+}
+
+}  // namespace
+
+Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
+                   ExactSearch& search, const Control& control) {
+  RouteQuery partial = {.source = query.source,
+                        .destinations = query.destinations,
+                        .max_paths = 1};
+  const auto several = [&] {
+    partial.fixed = query.fixed;
+    partial.min_paths = partial.max_paths = query.min_paths;
+  };
+  const std::vector<std::pair<Cause, std::function<void()>>> steps = {
+      {Cause::kNotConnected, [] {}},
+      {Cause::kExclusions, [&] { partial.excluded = query.excluded; }},
+      {Cause::kBandwidth, [&] { partial.room = query.room; }},
+      {Cause::kVia, [&] { partial.via = query.via; }},
+      {Cause::kHops, [&] { partial.limits.hops = query.limits.hops; }},
+      {Cause::kLength,
+       [&] { partial.limits.length_km = query.limits.length_km; }},
+      {Cause::kDelay, [&] { partial.limits.delay_ms = query.limits.delay_ms; }},
+      // Disjointness before the number of paths, so that a chain of bridges is
+      // blamed by name.
+      {query.disjoint.any() ? Cause::kDisjointness : Cause::kTooFewPaths,
+       [&] {
+         several();
+         partial.disjoint = query.disjoint;
+         for (LinkRoom& room : partial.room) room.paths *= kMaxPaths;
+       }},
+      {Cause::kBandwidth, [&] { partial.room = query.room; }},
+  };
+  std::vector<Path> looser;
+  for (const auto& [cause, restore] : steps) {
+    restore();
+    RouteResult result = search.Solve(graph, partial, control);
+    if (result.outcome == Outcome::kInfeasible) {
+      if (cause == Cause::kHops || cause == Cause::kLength ||
+          cause == Cause::kDelay) {
+        return ClosestPath(cause, graph.network(), partial, search, control);
+      }
+      return {cause,
+              Obstacles(cause, graph.network(), partial, looser, control)};
+    }
+    if (partial.fixed.empty() && !query.fixed.empty()) {
+      result.paths.insert(result.paths.begin(), query.fixed.begin(),
+                          query.fixed.end());
+      result.paths.resize(std::min<size_t>(result.paths.size(), kMaxPaths));
+    }
+    looser = std::move(result.paths);
+  }
+  // All else is possible, or at least not disproved in the time given.
+  if (query.max_delay_difference_ms < kInfinity)
+    return {Cause::kDelayDifference};
+  return {query.disjoint.any() ? Cause::kDisjointness : Cause::kTooFewPaths};
+}
+
+}  // namespace nines

@@ -1,0 +1,78 @@
+// The best single path where one number a node is not enough: with SRLGs, which
+// a path pays for once, via nodes, or limits on hops, length and delay.
+//
+// A* over labels. One label dominates another at the same node when it is no
+// worse in any measure in force, even after paying for the SRLGs that the other
+// has behind it. Exact; exponential in the worst case, so it heeds the meter.
+//
+// Via nodes can make the best walk repeat a node. Such nodes are then tracked
+// in the labels and the search repeated (decremental state-space relaxation).
+// A least delay rules dominance out, and simple paths are listed instead.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/routing/exact/path_context.h"
+
+namespace nines {
+
+class LabelSearch {
+ public:
+  explicit LabelSearch(PathContext& context) : context_(context) {}
+
+  FoundPath Find(const PathTerms& terms, Path& path);
+
+ private:
+  static constexpr uint32_t kNoLabel = UINT32_MAX;
+
+  struct Label {
+    Weight weight = 0;
+    // Of the SRLGs of `link` that meet at `node`: the most that arriving this
+    // way can save on the next link.
+    Weight credit = 0;
+    uint64_t paid_srlgs = 0;
+    uint64_t visited = 0;  // Among the nodes found to repeat.
+    NodeId node{};
+    LinkId link = kNone<LinkId>;
+    uint32_t stage = 0;
+    uint32_t parent = kNoLabel;
+    uint32_t next_here = kNoLabel;
+    PathMeasures measures{};
+  };
+  struct Entry {
+    double key;
+    uint32_t label;
+    bool operator<(const Entry& other) const { return key > other.key; }
+  };
+
+  FoundPath Run(Path& path);
+  void Extend(uint32_t from, const Label& label, const Arc& arc);
+  bool Advance(uint32_t from, Label& next) const;
+  void PayOtherSrlgs(const Label& from, Label& next) const;
+  Weight PriceOfBits(uint64_t bits) const;
+  bool WithinLimits(const Label& label) const;
+  bool Dominates(const Label& a, const Label& b) const;
+  bool Dominated(const Label& label) const;
+  bool Passed(uint32_t label, NodeId node) const;
+  void Push(const Label& label);
+  bool TrackRepeatedNodes(const Path& path);
+  uint32_t StateOf(const Label& label) const;
+
+  PathContext& context_;
+  PathTerms terms_;
+  bool measured_ = false;
+  bool listing_ = false;
+  // Whether the next node is ever restricted by the nodes before it.
+  bool ordered_ = false;
+  std::array<Weight, 64> bit_price_{};
+  std::vector<Label> labels_;
+  std::vector<Entry> heap_;
+  // One more than the last label settled at each (stage, node).
+  SparseMap<uint32_t, uint32_t> settled_;
+  SparseMap<NodeId, uint64_t> node_bit_;
+  SparseMap<NodeId, int> visits_;
+};
+
+}  // namespace nines

@@ -1,0 +1,178 @@
+#include "core/routing/exact/pair_pricing.h"
+
+#include <algorithm>
+
+namespace nines {
+namespace {
+
+constexpr PathSet kBoth = 3;
+// Rounds of real path searches on one plane.
+constexpr int kMaxRounds = 40;
+
+PathSet Mirror(PathSet set) { return (set >> 1 | set << 1) & kBoth; }
+
+}  // namespace
+
+PricingVerdict PairPricing::Tighten(Weight first, Weight second,
+                                    PairState& state) {
+  Weight shared = 0;
+  for (const RiskId risk : restrictions_.charged().keys()) {
+    if (restrictions_.charged()[risk] == kBoth) {
+      shared += context_.network().weight(risk);
+    }
+  }
+  PricingVerdict verdict;
+  if (state.witnesses.empty()) AddIncumbentAsWitness(state);
+  while (incumbent_.cutoff() < kInfinity && !context_.meter().exhausted()) {
+    context_.meter().Spend(16);
+    const std::optional<PairRegion> region =
+        PairRegion::Clip(state.box, first, second, shared, incumbent_.cutoff());
+    if (!region) return {PricingVerdict::kClosed};
+    state.box = region->box();
+    if (!region->bounded()) break;
+    const std::optional<Plane> plane = region->ChoosePlane(state.witnesses);
+    if (!plane) {
+      if (const auto halves = region->Split(state.witnesses)) {
+        verdict.kind = PricingVerdict::kSplit;
+        verdict.halves = *halves;
+        return verdict;
+      }
+      if (state.witnesses.empty()) break;
+      verdict.risk = region->WorstWitness(state.witnesses).undecided;
+      for (const PairPoint& point : state.witnesses) {
+        if (verdict.risk == kNone<RiskId>) verdict.risk = point.undecided;
+      }
+      break;
+    }
+    const Ascent ascent = Ascend(*plane, state, verdict.bound);
+    if (ascent == Ascent::kClosed) return {PricingVerdict::kClosed};
+    if (ascent == Ascent::kStalled) {
+      verdict.risk = model_.MostContested();
+      break;
+    }
+  }
+  if (verdict.risk != kNone<RiskId>) verdict.kind = PricingVerdict::kContested;
+  return verdict;
+}
+
+void PairPricing::AddIncumbentAsWitness(PairState& state) {
+  const std::span<const Path> paths = incumbent_.paths();
+  if (paths.size() != 2) return;
+  evaluator_.Evaluate(context_.network(), context_.query().source, paths);
+  for (const Path& path : paths) model_.Remember(path);
+  const SparseMap<RiskId, PathSet>& banned = restrictions_.banned();
+  for (const bool mirrored : {false, true}) {
+    const bool allowed =
+        restrictions_.Follows(0, paths[mirrored ? 1 : 0]) &&
+        restrictions_.Follows(1, paths[mirrored ? 0 : 1]) &&
+        std::ranges::none_of(banned.keys(), [&](RiskId risk) {
+          const PathSet users = evaluator_.users()[risk];
+          return (banned[risk] & (mirrored ? Mirror(users) : users)) != 0;
+        });
+    if (allowed) state.witnesses.push_back(PointOfEvaluated(mirrored));
+  }
+}
+
+// Witnesses only steer the search; no bound rests on them.
+PairPoint PairPricing::PointOfEvaluated(bool mirrored) const {
+  const Network& network = context_.network();
+  const SparseMap<RiskId, PathSet>& users = evaluator_.users();
+  const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
+  const RiskGroups& groups = evaluator_.groups();
+  PairPoint point = {groups.weight(mirrored ? 2 : 1),
+                     groups.weight(mirrored ? 1 : 2), groups.weight(kBoth)};
+  for (const RiskId risk : charged.keys()) {
+    const PathSet used = mirrored ? Mirror(users[risk]) : users[risk];
+    if (network.kind(risk) == RiskKind::kSrlg &&
+        context_.graph().tracking(network.AsSrlg(risk)).hub == kNone<NodeId>) {
+      ForEachPath(charged[risk] & ~used, [&](int path) {
+        (path == 0 ? point.x : point.y) += network.weight(risk);
+      });
+    }
+    if (used == kBoth || (used | charged[risk]) != kBoth) continue;
+    point.shared += network.weight(risk);
+    point.x -= network.weight(risk);
+    point.y -= network.weight(risk);
+  }
+  Weight heaviest = 0;
+  for (const RiskId risk : users.keys()) {
+    if (users[risk] != kBoth || charged[risk] == kBoth) continue;
+    if (context_.rules().Overused(risk, kBoth)) point.shared = kInfinity;
+    if (network.weight(risk) > heaviest) {
+      heaviest = network.weight(risk);
+      point.undecided = risk;
+    }
+  }
+  return point;
+}
+
+std::optional<Weight> PairPricing::Relax(const Plane& plane) {
+  const Network& network = context_.network();
+  const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
+  double paid = 0;
+  double refunded = plane.offset;
+  model_.ForEachPrice([&](RiskId, double price) { refunded += price; });
+  for (const RiskId risk : charged.keys()) {
+    if (charged[risk] == kBoth) paid += plane.sharing() * network.weight(risk);
+  }
+  for (const int path : {0, 1}) {
+    const double scale = path == 0 ? plane.alpha : plane.beta;
+    const double inverse = 1 / scale;
+    restrictions_.ApplyBans(path);
+    model_.ForEachPrice([&](RiskId risk, double price) {
+      context_.Surcharge(risk, price * inverse);
+    });
+    for (const RiskId risk : charged.keys()) {
+      if (charged[risk] != OnlyPath(1 - path)) continue;
+      context_.Surcharge(risk,
+                         plane.sharing() * network.weight(risk) * inverse);
+    }
+    // Only a path that beats the known ones matters.
+    PathTerms terms = restrictions_.terms(path);
+    terms.max_weight = model_.cheapest_cost(path) * inverse * (1 - kRounding);
+    const FoundPath found = finder_.Find(terms, paths_[path]);
+    if (found.status == FoundPath::kStopped) return std::nullopt;
+    if (found.status == FoundPath::kNoPath) paths_[path].clear();
+    paid += scale * (std::min(found.weight, terms.max_weight) +
+                     restrictions_.untracked_weight(path));
+  }
+  // The margin covers the rounding of the sums.
+  return paid * (1 - 1e-13) - refunded;
+}
+
+PairPricing::Ascent PairPricing::Ascend(const Plane& plane, PairState& state,
+                                        Weight& bound) {
+  const Weight cutoff = incumbent_.cutoff();
+  model_.Load(plane, state.prices);
+  for (int round = 0; round < kMaxRounds; ++round) {
+    const PriceModel::Fit fit = model_.FitPrices(cutoff);
+    if (fit == PriceModel::Fit::kFailed) break;
+    if (fit == PriceModel::Fit::kUndercut) {
+      for (const int path : {0, 1}) paths_[path] = model_.cheapest(path);
+      const Weight weight = evaluator_.Evaluate(
+          context_.network(), context_.query().source, paths_);
+      if (weight < incumbent_.weight()) incumbent_.Offer(paths_);
+      state.witnesses.push_back(PointOfEvaluated(false));
+      // SRLGs that searches leave out can make the model promise too much.
+      if (incumbent_.cutoff() == cutoff &&
+          plane.At(state.witnesses.back()) >= cutoff) {
+        break;
+      }
+      return Ascent::kReplan;
+    }
+    const std::optional<Weight> relaxed = Relax(plane);
+    if (!relaxed) break;
+    if (*relaxed >= cutoff) return Ascent::kClosed;
+    bound = std::max(bound, *relaxed);
+    model_.Save(state.prices);
+    bool learnt = false;
+    for (const Path& path : paths_) {
+      if (!path.empty() && model_.Remember(path)) learnt = true;
+    }
+    if (!learnt || context_.meter().exhausted()) break;
+    model_.Refresh();
+  }
+  return Ascent::kStalled;
+}
+
+}  // namespace nines

@@ -1,0 +1,164 @@
+#include "core/routing/exact/pair_region.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace nines {
+namespace {
+
+// Edges shorter than this, relatively, give no usable difference quotient.
+constexpr double kThin = 1e-7;
+// Keeps rounding from shaving a box.
+constexpr double kSlack = 1e-13;
+
+// The derivative of ParallelWeight in its first argument.
+double Slope(Weight x, Weight y, Weight parallel) {
+  return std::exp(parallel - x) * DownChance(y);
+}
+
+Weight Lowest(const Plane& plane, std::span<const PairPoint> witnesses) {
+  Weight lowest = kInfinity;
+  for (const PairPoint& point : witnesses) {
+    lowest = std::min(lowest, plane.At(point));
+  }
+  return lowest;
+}
+
+bool Inside(Weight value, Weight low, Weight high) {
+  return value > low * (1 + 1e-11) && value < high * (1 - 1e-11);
+}
+
+}  // namespace
+
+std::optional<PairRegion> PairRegion::Clip(PairBox box, Weight first,
+                                           Weight second, Weight shared,
+                                           Weight cutoff) {
+  const Weight room = cutoff - shared + kSlack * cutoff;
+  Weight least = 0;
+  // What is not spent on g may be shared, and then is not a path's own.
+  for (int round = 0; round < 2; ++round) {
+    const Weight most_shared = cutoff - least;
+    box.x_min = std::max(box.x_min, first * (1 - kSlack) - most_shared);
+    box.y_min = std::max({box.y_min, box.ordered ? box.x_min : 0,
+                          second * (1 - kSlack) - most_shared});
+    least = ParallelWeight(box.x_min, box.y_min);
+    if (least >= room) return std::nullopt;
+  }
+  const Weight y_limit = ParallelPartner(box.x_min, room) * (1 + kSlack);
+  const Weight x_limit = ParallelPartner(box.y_min, room) * (1 + kSlack);
+  box.y_max = std::min(box.y_max, y_limit);
+  box.x_max =
+      std::min({box.x_max, x_limit, box.ordered ? box.y_max : kInfinity});
+  if (box.x_min > box.x_max || box.y_min > box.y_max) return std::nullopt;
+
+  PairRegion region;
+  region.box_ = box;
+  region.cutoff_ = cutoff;
+  if (!region.bounded()) return region;
+  const auto corner = [](Weight x, Weight y) {
+    return Corner{x, y, ParallelWeight(x, y)};
+  };
+  const Corner low = {box.x_min, box.y_min, least};
+  const Corner right = corner(box.x_max, box.y_min);
+  const Corner top = corner(box.x_min, box.y_max);
+  Corner top_end = top;
+  if (box.y_max < y_limit) {
+    top_end = corner(
+        std::clamp(ParallelPartner(box.y_max, room), box.x_min, box.x_max),
+        box.y_max);
+  }
+  Corner right_end = right;
+  if (box.x_max < x_limit) {
+    right_end = corner(box.x_max, std::clamp(ParallelPartner(box.x_max, room),
+                                             box.y_min, box.y_max));
+  }
+  region.corners_ = {low, right, top, top_end, right_end};
+
+  const auto x_slope = [](const Corner& a, const Corner& b, double beta) {
+    return b.x - a.x > kThin * b.x
+               ? (b.weight - a.weight - beta * (b.y - a.y)) / (b.x - a.x)
+               : Slope(b.x, b.y, b.weight);
+  };
+  const auto y_slope = [](const Corner& a, const Corner& b) {
+    return b.y - a.y > kThin * b.y ? (b.weight - a.weight) / (b.y - a.y)
+                                   : Slope(b.y, b.x, b.weight);
+  };
+  region.lower_ = region.WithSlopes(x_slope(low, right, 0), y_slope(low, top));
+  const double beta = y_slope(right, right_end);
+  region.upper_ = region.WithSlopes(std::max(x_slope(top, right_end, beta),
+                                             x_slope(top_end, right_end, beta)),
+                                    beta);
+  return region;
+}
+
+// g is concave in x and in y, and its level curves are convex, so any linear
+// function exceeds g most at a corner of the region.
+Plane PairRegion::WithSlopes(double alpha, double beta) const {
+  Plane plane = {alpha, beta, -kInfinity};
+  for (const Corner& corner : corners_) {
+    const Weight linear = alpha * corner.x + beta * corner.y;
+    plane.offset =
+        std::max(plane.offset, linear * (1 + 2 * kSlack) - corner.weight);
+  }
+  return plane;
+}
+
+std::optional<Plane> PairRegion::ChoosePlane(
+    std::span<const PairPoint> witnesses) const {
+  const auto serves = [&](const Plane& plane) {
+    return plane.alpha > 0 && plane.beta > 0 && plane.sharing() >= 0 &&
+           Lowest(plane, witnesses) >= cutoff_;
+  };
+  if (serves(lower_)) return lower_;
+  if (serves(upper_)) return upper_;
+  if (Split(witnesses)) return std::nullopt;
+  // Witnesses beyond the box's diagonal ends: tilting lifts the plane there.
+  for (const double tilt : {1.02, 1.1, 1.4, 2.5}) {
+    for (const Plane& plane :
+         {WithSlopes(upper_.alpha * tilt, upper_.beta * tilt),
+          WithSlopes(lower_.alpha / tilt, lower_.beta / tilt)}) {
+      if (serves(plane)) return plane;
+    }
+  }
+  return std::nullopt;
+}
+
+const PairPoint& PairRegion::WorstWitness(
+    std::span<const PairPoint> witnesses) const {
+  const Plane& plane =
+      Lowest(lower_, witnesses) >= Lowest(upper_, witnesses) ? lower_ : upper_;
+  return *std::ranges::min_element(
+      witnesses, {}, [&](const PairPoint& point) { return plane.At(point); });
+}
+
+std::optional<std::pair<PairBox, PairBox>> PairRegion::Split(
+    std::span<const PairPoint> witnesses) const {
+  const PairPoint* along_x = nullptr;
+  const PairPoint* along_y = nullptr;
+  const auto value = [&](const PairPoint& point) {
+    return std::min(lower_.At(point), upper_.At(point));
+  };
+  for (const PairPoint& point : witnesses) {
+    if (value(point) >= cutoff_) continue;
+    if ((point.x <= point.y || !box_.ordered) &&
+        Inside(point.x, box_.x_min, box_.x_max) &&
+        (along_x == nullptr || value(point) < value(*along_x))) {
+      along_x = &point;
+    }
+    if (Inside(point.y, box_.y_min, box_.y_max) &&
+        (along_y == nullptr || value(point) < value(*along_y))) {
+      along_y = &point;
+    }
+  }
+  std::pair<PairBox, PairBox> halves(box_, box_);
+  if (along_x != nullptr) {
+    halves.first.x_max = halves.second.x_min = along_x->x;
+  } else if (along_y != nullptr) {
+    halves.first.y_max = halves.second.y_min = along_y->y;
+  } else {
+    return std::nullopt;
+  }
+  return halves;
+}
+
+}  // namespace nines

@@ -1,0 +1,101 @@
+#include "core/routing/exact/path_context.h"
+
+#include <algorithm>
+
+namespace nines {
+
+void PathContext::Start(const RoutingGraph& graph, const RouteQuery& query,
+                        const Control& control) {
+  graph_ = &graph;
+  rules_.Start(graph.network(), query);
+  meter_.Start(control);
+  ClearSurcharges();
+  for (const RiskId risk : barred_) surcharge_[risk] = 0;
+  if (surcharge_.size() < network().risk_count()) {
+    surcharge_.resize(network().risk_count());
+  }
+  barred_.assign(rules_.barred().keys().begin(), rules_.barred().keys().end());
+  // Barring an SRLG's links too spares each search the look at its SRLGs.
+  for (const RiskId risk : rules_.barred().keys()) {
+    if (network().kind(risk) != RiskKind::kSrlg) continue;
+    for (const LinkId link : network().members(network().AsSrlg(risk))) {
+      barred_.push_back(Network::Risk(link));
+    }
+  }
+  for (const RiskId risk : barred_) surcharge_[risk] = kInfinity;
+  FillTables();
+}
+
+void PathContext::ClearSurcharges() {
+  // A barred risk is never listed: its surcharge was not zero.
+  for (const RiskId risk : surcharged_) surcharge_[risk] = 0;
+  surcharged_.clear();
+}
+
+// `step(link, head)` is what a path adds by entering `head` over `link`.
+template <class Step>
+void PathContext::FillTable(Step step, std::vector<double>& table) {
+  const Network& net = network();
+  const std::vector<NodeId>& via = query().via;
+  const auto count = static_cast<uint32_t>(net.node_count());
+  const auto last_stage = static_cast<uint32_t>(via.size());
+  table.assign(size_t{count} * (last_stage + 1), kInfinity);
+  dijkstra_.Start(table.size());
+  for (const NodeId node : query().destinations) {
+    dijkstra_.Relax(last_stage * count + Index(node), 0);
+  }
+  dijkstra_.Run([&](uint32_t state, double distance) {
+    table[state] = distance;
+    const uint32_t stage = last_stage == 0 ? 0 : state / count;
+    const NodeId head{state - stage * count};
+    if (stage > 0 && via[stage - 1] == head) {
+      dijkstra_.Relax(state - count, distance);
+    }
+    const double entered = distance + surcharge_[net.Risk(head)];
+    for (const Arc& arc : net.arcs(head)) {
+      dijkstra_.Relax(
+          stage * count + Index(arc.head),
+          entered + step(arc.link, head) + surcharge_[Network::Risk(arc.link)]);
+    }
+    return meter_.Spend(1);
+  });
+}
+
+void PathContext::FillTables() {
+  const Network& net = network();
+  const RouteQuery& request = query();
+  remaining_.weight = request.destinations.size() == 1 && request.via.empty()
+                          ? graph_->DistancesTo(request.destinations[0])
+                          : std::span<const Weight>();
+  if (remaining_.weight.empty()) {
+    FillTable(
+        [&](LinkId link, NodeId head) {
+          return net.weight(Network::Risk(link)) + net.weight(net.Risk(head));
+        },
+        weight_table_);
+    remaining_.weight = weight_table_;
+  }
+  const auto fill = [&](bool wanted, Objective measure,
+                        std::vector<double>& table) {
+    table.clear();
+    if (!wanted) return;
+    FillTable(
+        [&](LinkId link, NodeId) {
+          return PathMeasures().Plus(net.link(link)).Cost(measure);
+        },
+        table);
+  };
+  const PathLimits& limits = request.limits;
+  fill(limits.hops < kInfinity, Objective::kFewestHops, remaining_.hops);
+  fill(limits.length_km < kInfinity, Objective::kLeastLength,
+       remaining_.length_km);
+  fill(request.objective != Objective::kMostAvailable, request.objective,
+       remaining_.cost);
+  remaining_.delay_ms.clear();
+  if (std::min(limits.delay_ms, request.max_delay_difference_ms) < kInfinity) {
+    FillTable([&](LinkId link, NodeId) { return net.link(link).delay_ms; },
+              remaining_.delay_ms);
+  }
+}
+
+}  // namespace nines

@@ -1,0 +1,260 @@
+#include "core/routing/exact/price_model.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace nines {
+namespace {
+
+// Polyak's step overshoots, to land well inside the set of proving prices
+// rather than creep up to its edge.
+constexpr double kOvershoot = 1.5;
+// After so many, branching is the quicker way on.
+constexpr int kMaxSteps = 40;
+
+template <class Visit>
+void ForEachBit(uint64_t bits, Visit visit) {
+  for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
+}
+
+uint64_t Bit(int index) { return uint64_t{1} << index; }
+
+}  // namespace
+
+void PriceModel::Clear() {
+  count_ = 0;
+  holders_.Reset(context_.network().risk_count());
+}
+
+bool PriceModel::Remember(const Path& path) {
+  int slot = 0;
+  for (int i = 0; i < count_; ++i) {
+    if (known_[i].links == path) {
+      known_[i].last_used = ++clock_;
+      return false;
+    }
+    if (known_[i].last_used < known_[slot].last_used) slot = i;
+  }
+  if (count_ < kCapacity) {
+    slot = count_++;
+  } else {
+    for (const RiskId risk : known_[slot].risks)
+      holders_.Write(risk) &= ~Bit(slot);
+  }
+  Known& known = known_[slot];
+  known.links = path;
+  known.risks.clear();
+  known.weight = 0;
+  known.last_used = ++clock_;
+  const Network& network = context_.network();
+  network.ForEachRisk(context_.query().source, path, [&](RiskId risk) {
+    KnownSet& holders = holders_.Write(risk);
+    if ((holders & Bit(slot)) != 0) return;
+    holders |= Bit(slot);
+    known.risks.push_back(risk);
+    if (context_.graph().Tracked(risk)) known.weight += network.weight(risk);
+  });
+  return true;
+}
+
+double PriceModel::Cap(RiskId risk) const {
+  if (restrictions_.charged()[risk] != 0 || restrictions_.banned()[risk] != 0 ||
+      !context_.graph().Tracked(risk)) {
+    return 0;
+  }
+  return context_.rules().Overused(risk, FirstPaths(2))
+             ? kInfinity
+             : plane_.sharing() * context_.network().weight(risk);
+}
+
+void PriceModel::AddContest(RiskId risk, double price) {
+  contested_.Write(risk) = 1;
+  const double cap = Cap(risk);
+  price = std::min(price, cap);
+  if (cap == 0) return;
+  contests_.push_back(
+      {risk, holders_[risk], price < kInfinity ? price : 0, cap, {}});
+}
+
+void PriceModel::Load(const Plane& plane, std::span<const RiskPrice> prices) {
+  plane_ = plane;
+  contests_.clear();
+  contested_.Reset(context_.network().risk_count());
+  for (const auto& [risk, amount] : prices)
+    AddContest(risk, amount * plane.beta);
+  Refresh();
+}
+
+void PriceModel::Refresh() {
+  const Network& network = context_.network();
+  const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
+  const SparseMap<RiskId, PathSet>& banned = restrictions_.banned();
+  constant_ = -plane_.offset;
+  for (const int path : {0, 1}) {
+    const double scale = path == 0 ? plane_.alpha : plane_.beta;
+    constant_ += scale * restrictions_.untracked_weight(path);
+    for (int i = 0; i < count_; ++i) {
+      base_[path][i] = restrictions_.Follows(path, known_[i].links)
+                           ? scale * known_[i].weight
+                           : kInfinity;
+    }
+  }
+  for (const RiskId risk : charged.keys()) {
+    const double sharing = plane_.sharing() * network.weight(risk);
+    if (context_.graph().BitOf(risk) != 0) {
+      ForEachPath(charged[risk], [&](int path) {
+        const double prepaid =
+            (path == 0 ? plane_.alpha : plane_.beta) * network.weight(risk);
+        ForEachBit(~holders_[risk] &
+                       (~uint64_t{0} >> (kCapacity - std::max(1, count_))),
+                   [&](int i) { base_[path][i] += prepaid; });
+      });
+    }
+    if (SeveralPaths(charged[risk])) {
+      constant_ += sharing;
+    } else if (context_.graph().Tracked(risk)) {
+      auto& other = base_[charged[risk] == OnlyPath(0) ? 1 : 0];
+      ForEachBit(holders_[risk], [&](int i) { other[i] += sharing; });
+    }
+  }
+  for (const RiskId risk : banned.keys()) {
+    ForEachPath(banned[risk], [&](int path) {
+      ForEachBit(holders_[risk], [&](int i) { base_[path][i] = kInfinity; });
+    });
+  }
+  std::fill_n(priced_.begin(), count_, 0.0);
+  std::fill_n(scanned_.begin(), count_, 0);
+  for (Contest& contest : contests_) {
+    contest.holders = holders_[contest.risk];
+    if (contest.price == 0) continue;
+    ForEachBit(contest.holders, [&](int i) { priced_[i] += contest.price; });
+  }
+  context_.meter().Spend(4 + contests_.size() / 4);
+}
+
+void PriceModel::Save(std::vector<RiskPrice>& prices) const {
+  prices.clear();
+  for (const Contest& contest : contests_) {
+    if (contest.price == 0) continue;
+    prices.push_back({contest.risk, contest.price == contest.cap
+                                        ? kInfinity
+                                        : contest.price / plane_.beta});
+  }
+}
+
+double PriceModel::cheapest_cost(int path) const {
+  return cheapest_[path] < 0
+             ? kInfinity
+             : base_[path][cheapest_[path]] + priced_[cheapest_[path]];
+}
+
+// False when a path has no known candidate.
+bool PriceModel::ChooseCheapest() {
+  for (const int path : {0, 1}) {
+    double least = kInfinity;
+    int cheapest = -1;
+    for (int i = 0; i < count_; ++i) {
+      const double cost = base_[path][i] + priced_[i];
+      cheapest = cost < least ? i : cheapest;
+      least = std::min(least, cost);
+    }
+    cheapest_[path] = cheapest;
+    if (cheapest >= 0) known_[cheapest].last_used = ++clock_;
+  }
+  return cheapest_[0] >= 0 && cheapest_[1] >= 0;
+}
+
+void PriceModel::ContestSharedRisks() {
+  const auto [first, second] = cheapest_;
+  if ((scanned_[first] & Bit(second)) != 0) return;
+  scanned_[first] |= Bit(second);
+  for (const RiskId risk : known_[first].risks) {
+    if ((holders_[risk] & Bit(second)) != 0 && contested_[risk] == 0) {
+      AddContest(risk, 0);
+    }
+  }
+}
+
+void PriceModel::Move(Contest& contest, double price) {
+  const double change = price - contest.price;
+  contest.price = price;
+  ForEachBit(contest.holders, [&](int i) { priced_[i] += change; });
+}
+
+// Raises the price of what both paths took and lowers that of what neither did,
+// in equal shares; what one price has no room for goes to the rest.
+bool PriceModel::Step(double rise) {
+  const KnownSet first = Bit(cheapest_[0]);
+  const auto room = [&](const Contest* contest) {
+    return (contest->holders & first) != 0 ? contest->cap - contest->price
+                                           : contest->price;
+  };
+  const auto move = [&](Contest* contest, double share) {
+    const bool up = (contest->holders & first) != 0;
+    if (share >= room(contest)) {
+      Move(*contest, up ? contest->cap : 0);
+    } else {
+      Move(*contest, contest->price + (up ? share : -share));
+    }
+  };
+  if (movable_.empty()) return false;
+  for (size_t before = 0; before != movable_.size() && !movable_.empty();) {
+    before = movable_.size();
+    const double share = rise / static_cast<double>(before);
+    std::erase_if(movable_, [&](Contest* contest) {
+      if (room(contest) > share) return false;
+      rise -= room(contest);
+      move(contest, share);
+      return true;
+    });
+  }
+  for (Contest* contest : movable_) {
+    move(contest, rise / static_cast<double>(movable_.size()));
+  }
+  return true;
+}
+
+PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
+  for (int step = 0; step < kMaxSteps; ++step) {
+    if (!ChooseCheapest()) return Fit::kReached;
+    ContestSharedRisks();
+    context_.meter().Spend(2 + contests_.size() / 8);
+    double value = constant_ + cheapest_cost(0) + cheapest_cost(1);
+    double unused_room = 0;
+    movable_.clear();
+    for (Contest& contest : contests_) {
+      const uint64_t first = contest.holders >> cheapest_[0] & 1;
+      const uint64_t second = contest.holders >> cheapest_[1] & 1;
+      contest.taken[0] += (static_cast<float>(first) - contest.taken[0]) / 16;
+      contest.taken[1] += (static_cast<float>(second) - contest.taken[1]) / 16;
+      value -= contest.price;
+      if (first != second) continue;
+      const double room =
+          first != 0 ? contest.cap - contest.price : contest.price;
+      if (room == 0) continue;
+      unused_room += room;
+      movable_.push_back(&contest);
+    }
+    if (value >= cutoff * (1 + 1e-11)) return Fit::kReached;
+    if (value + unused_room < cutoff) return Fit::kUndercut;
+    if (!Step(kOvershoot * (cutoff * (1 + 1e-9) - value))) return Fit::kReached;
+  }
+  return Fit::kFailed;
+}
+
+RiskId PriceModel::MostContested() const {
+  RiskId contested = kNone<RiskId>;
+  double highest = 0;
+  for (const Contest& contest : contests_) {
+    const auto [first, second] = contest.taken;
+    const double score =
+        contest.price * first * (1 - first) * second * (1 - second);
+    if (score > highest) {
+      highest = score;
+      contested = contest.risk;
+    }
+  }
+  return contested;
+}
+
+}  // namespace nines

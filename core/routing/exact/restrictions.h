@@ -1,0 +1,106 @@
+// The decisions that lead to a subproblem of the exact search, and what they
+// imply for each path of the route.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/routing/evaluator.h"
+#include "core/routing/exact/path_context.h"
+
+namespace nines {
+
+struct Decision {
+  enum Kind : uint8_t {
+    kBan,     // The paths avoid the risk.
+    kCharge,  // The paths use the risk.
+    kExtend,  // The link (as a risk) is the path's next.
+    kMinDelay,
+    kMaxDelay,
+    kMinWeight,
+    kMaxWeight,
+  };
+  Kind kind;
+  PathSet paths;
+  RiskId risk = kNone<RiskId>;
+  double value = 0;
+};
+
+// Lists of decisions that share their beginnings. A list is named by its last
+// entry.
+class DecisionLog {
+ public:
+  static constexpr uint32_t kEmpty = UINT32_MAX;
+
+  void Clear() { entries_.clear(); }
+  uint32_t Append(uint32_t list, const Decision& decision) {
+    entries_.push_back({decision, list});
+    return static_cast<uint32_t>(entries_.size() - 1);
+  }
+  // From the last decision to the first.
+  template <class Visit>
+  void ForEach(uint32_t list, Visit visit) const {
+    for (; list != kEmpty; list = entries_[list].previous) {
+      visit(entries_[list].decision);
+    }
+  }
+  size_t bytes() const { return entries_.size() * sizeof(Entry); }
+
+ private:
+  struct Entry {
+    Decision decision;
+    uint32_t previous;
+  };
+  std::vector<Entry> entries_;
+};
+
+class Restrictions {
+ public:
+  explicit Restrictions(PathContext& context) : context_(context) {}
+
+  // False when the decisions contradict the rules.
+  bool Load(const DecisionLog& log, uint32_t list, int path_count);
+
+  int path_count() const { return path_count_; }
+  PathSet new_paths() const { return new_paths_; }
+  const SparseMap<RiskId, PathSet>& banned() const { return banned_; }
+  const SparseMap<RiskId, PathSet>& charged() const { return charged_; }
+  const PathTerms& terms(int path) const { return terms_[path]; }
+  Weight min_weight(int path) const { return min_weight_[path]; }
+  // Of the SRLGs charged to a path that a path search leaves out.
+  Weight untracked_weight(int path) const { return untracked_weight_[path]; }
+  // The paths that no decision tells from this one, itself included.
+  PathSet Twins(int path) const;
+
+  // Puts a path's bans into the context as its only surcharges.
+  void ApplyBans(int path) const;
+  // Whether a path keeps the prefix and the delay window; bans are not checked.
+  bool Follows(int path, std::span<const LinkId> links) const;
+
+ private:
+  void Apply(const Decision& decision);
+
+  PathContext& context_;
+  const DecisionLog* log_ = nullptr;
+  uint32_t list_ = DecisionLog::kEmpty;
+  int path_count_ = 0;
+  PathSet new_paths_ = 0;
+  SparseMap<RiskId, PathSet> banned_;
+  SparseMap<RiskId, PathSet> charged_;
+  std::array<PathTerms, kMaxPaths> terms_;
+  std::array<Path, kMaxPaths> prefix_;
+  std::array<Weight, kMaxPaths> min_weight_{};
+  std::array<Weight, kMaxPaths> untracked_weight_{};
+};
+
+// Visits the number of each path in a set.
+template <class Visit>
+void ForEachPath(PathSet paths, Visit visit) {
+  for (int path = 0; paths != 0; ++path, paths >>= 1) {
+    if ((paths & 1) != 0) visit(path);
+  }
+}
+
+}  // namespace nines
