@@ -45,47 +45,21 @@ nines_library(nines_test_support
     support/probes.cc
     support/process.cc
     support/stores.cc
-  USES nines_oracle nines_formats nines_store nines::sdk)
+  USES nines_oracle nines_service nines::sdk)
 target_compile_options(nines_test_support PRIVATE -O0)
 set_source_files_properties(support/files.cc support/process.cc PROPERTIES
   COMPILE_DEFINITIONS
   "NINES_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NINES_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 
-nines_test(service_tests
-  SOURCES
-    sdk/client_test.cc
-    service/analysis/analysis_test.cc
-    service/analysis/estimate_test.cc
-    service/analysis/risk_test.cc
-    service/cli/cli_test.cc
-    service/cli/planner_test.cc
-    service/formats/export_test.cc
-    service/formats/foreign_test.cc
-    service/formats/import_test.cc
-    service/formats/public_data_test.cc
-    service/formats/tables_test.cc
-    service/jobs/design_test.cc
-    service/jobs/lease_test.cc
-    service/jobs/queue_test.cc
-    service/monitor/monitor_test.cc
-    service/report/map_test.cc
-    service/reservations/model_test.cc
-    service/reservations/reservations_test.cc
-    service/rpc/routing_test.cc
-    service/rpc/server_test.cc
-    service/rpc/topology_test.cc
-    service/security/security_test.cc
-    service/store/backup_test.cc
-    service/store/durability_test.cc
-    service/store/replicas_test.cc
-    support/files_test.cc
-  USES nines_test_support nines_cli)
+file(GLOB_RECURSE service_tests CONFIGURE_DEPENDS sdk/*_test.cc service/*_test.cc support/*_test.cc)
+list(FILTER service_tests EXCLUDE REGEX concurrency_test)
+nines_test(service_tests SOURCES ${service_tests} USES nines_test_support nines_service)
 target_precompile_headers(service_tests PRIVATE <nines/client.h>)
 add_dependencies(service_tests nines first_route circuit_life)
 
 nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
-  USES nines_test_support nines_jobs nines_worker_pool)
+  USES nines_test_support nines_service)
 
 # The same tests again on PostgreSQL, but for those that open no store of the run's kind.
 set(postgres_state ${CMAKE_CURRENT_BINARY_DIR}/postgres.state)
@@ -105,11 +79,11 @@ foreach(tests service_tests concurrency_tests)
 endforeach()
 
 # Every build compiles the fuzz targets; only deploy/fuzz can link them.
-nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_formats)
+nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_service)
 target_compile_options(nines_fuzz_targets PRIVATE -O0)
 if(NINES_SANITIZE MATCHES fuzzer)
   add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_targets>)
-  target_link_libraries(nines_fuzz PRIVATE nines_formats -fsanitize=fuzzer)
+  target_link_libraries(nines_fuzz PRIVATE nines_service -fsanitize=fuzzer)
 endif()
 
 add_subdirectory(bench)

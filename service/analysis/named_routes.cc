@@ -1,7 +1,7 @@
 #include "service/analysis/named_routes.h"
 
-#include "service/model/status.h"
-#include "service/reservations/assessment.h"
+#include "service/base/status.h"
+#include "service/circuits/assessment.h"
 
 namespace nines {
 namespace {

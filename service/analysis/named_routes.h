@@ -5,7 +5,7 @@
 
 #include "nines/v1/analysis.pb.h"
 #include "nines/v1/reservations.pb.h"
-#include "service/model/route_request.h"
+#include "service/routing/route_request.h"
 
 namespace nines {
 

@@ -7,10 +7,10 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 #include "service/formats/csv.h"
 #include "service/formats/numbers.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "service/cli/session.h"
-#include "service/report/map_page.h"
+#include "service/web/map_page.h"
 
 namespace nines {
 

@@ -8,8 +8,8 @@
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 #include "core/model/probability.h"
-#include "service/model/snapshot.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
+#include "service/topology/snapshot.h"
 
 namespace nines {
 namespace {

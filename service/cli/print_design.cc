@@ -4,8 +4,8 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "service/base/status.h"
 #include "service/cli/print.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

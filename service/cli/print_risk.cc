@@ -3,8 +3,8 @@
 #include <iostream>
 
 #include "absl/strings/str_format.h"
+#include "service/base/status.h"
 #include "service/cli/print.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "nines/v1/routing.pb.h"
 #include "service/cli/session.h"
-#include "service/formats/requests_csv.h"
+#include "service/formats/request_table.h"
 
 namespace nines {
 

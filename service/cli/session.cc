@@ -11,8 +11,8 @@
 
 #include "absl/strings/numbers.h"
 #include "sdk/credentials.h"
+#include "service/base/limits.h"
 #include "service/formats/message_json.h"
-#include "service/model/limits.h"
 
 namespace nines {
 namespace {

@@ -10,10 +10,10 @@
 #include <string>
 
 #include "nines/client.h"
+#include "service/base/status.h"
 #include "service/cli/command.h"
 #include "service/formats/text.h"
-#include "service/model/status.h"
-#include "service/rpc/server.h"
+#include "service/server/server.h"
 
 namespace nines {
 

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "google/protobuf/message.h"
+#include "service/base/status.h"
 #include "service/formats/table.h"
-#include "service/model/status.h"
 
 namespace nines {
 

@@ -7,8 +7,8 @@
 #include <set>
 
 #include "absl/container/flat_hash_set.h"
-#include "service/model/limits.h"
-#include "service/model/status.h"
+#include "service/base/limits.h"
+#include "service/base/status.h"
 
 namespace nines {
 namespace {

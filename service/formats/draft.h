@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "nines/v1/topology.pb.h"
-#include "service/model/validate.h"
+#include "service/topology/validate.h"
 
 namespace nines {
 

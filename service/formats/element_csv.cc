@@ -1,9 +1,9 @@
 // Our own CSV: one table with a row for each element of any kind, and a column
 // for each field. The first column names the kind.
+#include "service/base/names.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
 #include "service/formats/topology_csv.h"
-#include "service/model/names.h"
 
 namespace nines {
 namespace {

@@ -1,10 +1,10 @@
 #include "service/formats/export.h"
 
+#include "service/base/status.h"
 #include "service/formats/json.h"
 #include "service/formats/message_json.h"
 #include "service/formats/topology_csv.h"
 #include "service/formats/xml.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

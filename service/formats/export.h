@@ -2,7 +2,7 @@
 #pragma once
 
 #include "nines/v1/files.pb.h"
-#include "service/model/snapshot.h"
+#include "service/topology/snapshot.h"
 
 namespace nines {
 

@@ -8,9 +8,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "service/base/limits.h"
+#include "service/base/status.h"
 #include "service/formats/attributes.h"
-#include "service/model/limits.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/strings/str_join.h"
+#include "service/base/status.h"
 #include "service/formats/json.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -1,10 +1,10 @@
 #include <map>
 #include <sstream>
 
+#include "service/base/status.h"
 #include "service/formats/attributes.h"
 #include "service/formats/columns.h"
 #include "service/formats/xml.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "service/base/status.h"
 #include "service/formats/json.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

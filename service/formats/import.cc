@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "service/base/status.h"
 #include "service/formats/gml.h"
 #include "service/formats/json.h"
 #include "service/formats/message_json.h"
@@ -9,7 +10,6 @@
 #include "service/formats/sndlib_native.h"
 #include "service/formats/topology_csv.h"
 #include "service/formats/xml.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

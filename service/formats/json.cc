@@ -1,9 +1,9 @@
 #include "service/formats/json.h"
 
+#include "service/base/limits.h"
+#include "service/base/status.h"
 #include "service/formats/message_json.h"
 #include "service/formats/numbers.h"
-#include "service/model/limits.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -5,10 +5,10 @@
 #include <nlohmann/json.hpp>
 
 #include "google/protobuf/util/json_util.h"
+#include "service/base/limits.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 #include "service/formats/numbers.h"
-#include "service/model/limits.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

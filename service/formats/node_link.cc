@@ -1,7 +1,7 @@
+#include "service/base/status.h"
 #include "service/formats/attributes.h"
 #include "service/formats/csv.h"
 #include "service/formats/json.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

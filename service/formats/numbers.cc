@@ -9,8 +9,8 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "core/model/probability.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 
 namespace nines {
 namespace {

@@ -5,10 +5,10 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 #include "service/formats/dates.h"
 #include "service/formats/table.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "nines/v1/estimation.pb.h"
-#include "service/model/snapshot.h"
+#include "service/topology/snapshot.h"
 
 namespace nines {
 

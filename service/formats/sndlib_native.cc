@@ -6,8 +6,8 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "service/base/status.h"
 #include "service/formats/numbers.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -1,6 +1,6 @@
 // SNDlib's XML format. Capacities are not read, as in the native one.
+#include "service/base/status.h"
 #include "service/formats/xml.h"
-#include "service/model/status.h"
 
 namespace nines {
 

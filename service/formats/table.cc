@@ -7,9 +7,9 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 #include "service/formats/csv.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

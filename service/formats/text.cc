@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <memory>
 
-#include "service/model/limits.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
+#include "service/base/limits.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 
 namespace nines {
 namespace {

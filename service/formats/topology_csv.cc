@@ -5,11 +5,11 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_split.h"
+#include "service/base/limits.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
-#include "service/model/limits.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

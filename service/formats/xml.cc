@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
+#include "service/base/limits.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
 #include "service/formats/numbers.h"
-#include "service/model/limits.h"
-#include "service/model/names.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

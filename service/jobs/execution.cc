@@ -3,8 +3,8 @@
 #include <pthread.h>
 #include <sched.h>
 
+#include "service/base/status.h"
 #include "service/jobs/options.h"
-#include "service/model/status.h"
 
 namespace nines {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "service/base/status.h"
 #include "service/jobs/task.h"
-#include "service/model/status.h"
 
 namespace nines::job_life {
 namespace {

@@ -2,8 +2,8 @@
 // the caller's transaction, and does nothing under a lease that is lost.
 #pragma once
 
-#include "service/store/job_parts.h"
-#include "service/store/jobs.h"
+#include "service/jobs/job_parts.h"
+#include "service/jobs/job_store.h"
 
 namespace nines::job_life {
 

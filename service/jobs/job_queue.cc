@@ -1,8 +1,8 @@
 #include "service/jobs/job_queue.h"
 
+#include "service/base/status.h"
 #include "service/jobs/job_life.h"
 #include "service/jobs/job_size.h"
-#include "service/model/status.h"
 #include "service/store/audit.h"
 
 namespace nines {

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "nines/v1/jobs.pb.h"
-#include "service/model/snapshot.h"
+#include "service/topology/snapshot.h"
 
 namespace nines {
 

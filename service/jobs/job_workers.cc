@@ -1,10 +1,10 @@
 #include "service/jobs/job_workers.h"
 
+#include "service/base/log.h"
+#include "service/base/status.h"
 #include "service/jobs/execution.h"
 #include "service/jobs/job_life.h"
 #include "service/jobs/job_size.h"
-#include "service/model/status.h"
-#include "service/monitor/log.h"
 
 namespace nines {
 namespace {

@@ -7,11 +7,11 @@
 #include <thread>
 #include <vector>
 
+#include "service/circuits/ledger.h"
+#include "service/jobs/job_parts.h"
 #include "service/jobs/options.h"
 #include "service/jobs/task.h"
-#include "service/reservations/ledger.h"
-#include "service/store/catalog.h"
-#include "service/store/job_parts.h"
+#include "service/topology/catalog.h"
 
 namespace nines {
 

@@ -1,7 +1,7 @@
 #include "service/jobs/task.h"
 
-#include "service/model/route_answer.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
+#include "service/routing/route_answer.h"
 
 namespace nines {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/model/control.h"
 #include "nines/v1/jobs.pb.h"
-#include "service/model/bandwidth.h"
+#include "service/routing/bandwidth.h"
 
 namespace nines {
 

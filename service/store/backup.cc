@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "service/model/status.h"
+#include "service/base/status.h"
 #include "service/store/audit.h"
 
 namespace nines {

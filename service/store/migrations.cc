@@ -5,7 +5,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
 
 namespace nines {
 namespace {

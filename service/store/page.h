@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <string>
 
-#include "service/model/status.h"
+#include "service/base/status.h"
 #include "service/store/sql.h"
 
 namespace nines {

@@ -3,7 +3,7 @@
 #include <thread>
 
 #include "absl/cleanup/cleanup.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
 #include "service/store/migrations.h"
 #include "service/store/postgres_session.h"
 

@@ -9,7 +9,7 @@
 #include <cstring>
 
 #include "absl/strings/str_replace.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
 
 namespace nines {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "absl/strings/escaping.h"
 #include "google/protobuf/util/time_util.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
 #include "service/store/migrations.h"
 #include "service/store/postgres.h"
 #include "service/store/postgres_session.h"

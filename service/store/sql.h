@@ -13,7 +13,7 @@
 #include "absl/status/statusor.h"
 #include "google/protobuf/message_lite.h"
 #include "google/protobuf/timestamp.pb.h"
-#include "service/store/change_signal.h"
+#include "service/base/change_signal.h"
 
 namespace nines {
 

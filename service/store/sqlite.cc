@@ -8,7 +8,7 @@
 #include <unordered_map>
 
 #include "absl/cleanup/cleanup.h"
-#include "service/model/status.h"
+#include "service/base/status.h"
 #include "service/store/migrations.h"
 
 namespace nines {

@@ -8,7 +8,7 @@
 #include "absl/strings/str_format.h"
 #include "core/model/control.h"
 #include "core/routing/query.h"
-#include "service/model/snapshot.h"
+#include "service/topology/snapshot.h"
 #include "tests/support/messages.h"
 #include "tests/support/networks.h"
 

@@ -7,12 +7,12 @@
 
 #include "google/protobuf/util/message_differencer.h"
 #include "nines/v1/protection.pb.h"
-#include "service/formats/design_csv.h"
+#include "service/formats/design_tables.h"
 #include "service/formats/export.h"
 #include "service/formats/import.h"
 #include "service/formats/message_json.h"
 #include "service/formats/outage_log.h"
-#include "service/formats/requests_csv.h"
+#include "service/formats/request_table.h"
 
 namespace nines {
 namespace {

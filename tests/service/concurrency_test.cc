@@ -6,9 +6,9 @@
 
 #include "core/model/parallel.h"
 #include "service/jobs/job_queue.h"
-#include "service/model/patch.h"
-#include "service/model/route_answer.h"
-#include "service/rpc/worker_pool.h"
+#include "service/routing/route_answer.h"
+#include "service/server/dispatch/worker_pool.h"
+#include "service/topology/patch.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
 

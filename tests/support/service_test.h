@@ -6,7 +6,7 @@
 
 #include <memory>
 
-#include "service/rpc/server.h"
+#include "service/server/server.h"
 #include "tests/support/files.h"
 #include "tests/support/messages.h"
 #include "tests/support/networks.h"

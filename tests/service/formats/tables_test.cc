@@ -1,7 +1,7 @@
 #include "service/formats/csv.h"
 #include "service/formats/import.h"
 #include "service/formats/numbers.h"
-#include "service/formats/requests_csv.h"
+#include "service/formats/request_table.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {

@@ -1,0 +1,74 @@
+#include "service/base/limits.h"
+#include "service/base/status.h"
+#include "service/estimation/estimate.h"
+#include "service/inference/explain.h"
+#include "service/server/dispatch/api.h"
+#include "service/sla/sla_risk.h"
+
+namespace nines {
+
+namespace {
+
+template <class Request>
+absl::StatusOr<std::vector<v1::Reservation>> ReservationsOf(
+    const Request& request, Ledger& ledger) {
+  const std::string& name = request.topology().name();
+  if (request.all_reservations() && !request.reservations().empty())
+    return BadRequest("name some reservations or all, not both");
+  if (name.empty() &&
+      (request.all_reservations() || !request.reservations().empty())) {
+    return BadRequest("only a stored topology has reservations");
+  }
+  if (request.routes_size() + request.reservations_size() == 0 &&
+      !request.all_reservations())
+    return BadRequest("there is no route or reservation in the request");
+  if (request.routes_size() > kMaxRoutesInRequest) {
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "a request may have ",
+                 kMaxRoutesInRequest, " routes");
+  }
+  std::vector<v1::Reservation> reservations;
+  for (const std::string& id : request.reservations()) {
+    NINES_ASSIGN_OR_RETURN(reservations.emplace_back(), ledger.Get(name, id));
+  }
+  v1::ListReservationsRequest listing;
+  listing.set_topology(name);
+  listing.set_page_size(1000);
+  for (bool more = request.all_reservations(); more;
+       more = !listing.page_token().empty()) {
+    NINES_ASSIGN_OR_RETURN(const v1::ListReservationsResponse page,
+                           ledger.List(listing));
+    reservations.insert(reservations.end(), page.reservations().begin(),
+                        page.reservations().end());
+    listing.set_page_token(page.next_page_token());
+  }
+  return reservations;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::ExplainRoutesResponse> Api::ExplainRoutes(
+    const v1::ExplainRoutesRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  NINES_ASSIGN_OR_RETURN(const auto reservations,
+                         ReservationsOf(request, ledger_));
+  return Explain(*snapshot, request, reservations, call.control);
+}
+
+absl::StatusOr<v1::AssessSlaResponse> Api::AssessSla(
+    const v1::AssessSlaRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  NINES_ASSIGN_OR_RETURN(const auto reservations,
+                         ReservationsOf(request, ledger_));
+  return AssessSlaRisks(*snapshot, request, reservations, call.control);
+}
+
+absl::StatusOr<v1::EstimateFiguresResponse> Api::EstimateFigures(
+    const v1::EstimateFiguresRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         catalog_.Resolve(request.topology()));
+  return EstimateFromLog(*snapshot, request, call.control);
+}
+
+}  // namespace nines

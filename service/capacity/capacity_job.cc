@@ -1,0 +1,184 @@
+// Connectivity, and reliability under a capacity demand.
+#include <algorithm>
+
+#include "core/capacity/composite_paths.h"
+#include "core/connectivity/connectivity.h"
+#include "service/analysis/render.h"
+#include "service/base/limits.h"
+#include "service/base/status.h"
+#include "service/jobs/task.h"
+#include "service/routing/route_answer.h"
+
+namespace nines {
+namespace {
+
+constexpr double kMaxSeconds = 1e8;
+constexpr size_t kMaxStates = 100;
+constexpr int kMaxCurvePoints = 100;
+
+template <class Spec>
+v1::RouteSpec RouteBetween(const Spec& spec) {
+  v1::RouteSpec route;
+  route.set_source(spec.source());
+  route.set_destination(spec.destination());
+  return route;
+}
+
+absl::Status AddState(const Snapshot& snapshot, const v1::DegradedState& state,
+                      CapacityProblem& problem) {
+  NINES_ASSIGN_OR_RETURN(const LinkId id, snapshot.FindLink(state.link()));
+  LinkCapacity& link = problem.links[id];
+  const std::string name = "link " + Quote(state.link());
+  NINES_RETURN_IF_ERROR(
+      At(name, CheckRange("probability", state.probability(), 0, 1)));
+  if (!(state.capacity() > 0 && state.capacity() < link.full)) {
+    return BadRequest(name, ": a degraded capacity must be above 0 and below ",
+                      link.full);
+  }
+  if (link.degraded.size() == kMaxStates)
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, name, " may have ",
+                 kMaxStates, " states");
+  if (state.probability() == 0 || !problem.network.usable(id))
+    return absl::OkStatus();
+  link.degraded.push_back({state.capacity(), state.probability()});
+  std::ranges::sort(link.degraded, {}, &DegradedState::capacity);
+  double sum = problem.network.link(id).unavailability.value();
+  for (const DegradedState& other : link.degraded) sum += other.chance;
+  if (sum > 1 + 1e-12)
+    return BadRequest(
+        name, ": with its unavailability, the states' probabilities sum to ",
+        sum);
+  return absl::OkStatus();
+}
+
+v1::CapacityReliability RunCapacity(const Snapshot& snapshot,
+                                    const v1::CapacitySpec& spec,
+                                    const CapacityProblem& problem,
+                                    const std::vector<Path>& paths,
+                                    const Control& control) {
+  v1::CapacityReliability answer;
+  const double largest = LargestFlow(problem);
+  if (largest < kInfinity) answer.set_largest_flow(largest);
+  double demand = spec.has_demand() ? spec.demand() : largest;
+  while (demand > 0 && answer.points_size() < kMaxCurvePoints &&
+         (answer.points().empty() || !control.Interrupted())) {
+    const Control limited =
+        control.Within(spec.seconds() > 0 ? spec.seconds() : 10);
+    CapacityPoint found;
+    if (spec.method() <= v1::CAPACITY_METHOD_DECOMPOSITION) {
+      found = SolveCapacity(problem, demand, spec.has_gap() ? spec.gap() : 1e-4,
+                            limited);
+    } else {
+      const SuccessSets sets =
+          ComposePaths(problem, paths, demand,
+                       spec.method() != v1::CAPACITY_METHOD_LP_EM, limited);
+      found = sets.point;
+      answer.set_success_sets_complete(sets.complete);
+      for (const std::vector<LinkId>& links : sets.sets) {
+        v1::SuccessSet& set = *answer.add_success_sets();
+        for (const LinkId link : links) set.add_links(snapshot.link(link).id());
+      }
+    }
+    v1::CapacityPoint& point = *answer.add_points();
+    point.set_demand(demand);
+    *point.mutable_unavailability() = Render(found.shortfall);
+    point.set_flow_computations(found.flow_computations);
+    demand = spec.has_demand() ? 0 : found.next_demand;
+  }
+  if (demand > 0)
+    answer.add_warnings(
+        absl::StrCat("the curve leaves out the demands up to ", demand));
+  for (const std::string& warning : snapshot.warnings())
+    answer.add_warnings(warning);
+  if (const auto unlimited =
+          std::ranges::count(problem.links, kInfinity, &LinkCapacity::full);
+      unlimited > 0) {
+    answer.add_warnings(Count(unlimited, "link") +
+                        " without a capacity: assumed unlimited");
+  }
+  return answer;
+}
+
+}  // namespace
+
+absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,
+                                         const v1::ConnectivitySpec& spec) {
+  v1::RouteSpec route = RouteBetween(spec);
+  if (spec.has_max_paths()) route.set_max_paths(spec.max_paths());
+  NINES_ASSIGN_OR_RETURN(const RouteRequest request,
+                         ParseRouteSpec(snapshot, route, {}));
+  NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, kMaxSeconds));
+  NINES_RETURN_IF_ERROR(
+      CheckRange("max_mebibytes", spec.max_mebibytes(), 0, 16'384));
+  ConnectivityOptions options = {.seed = spec.seed()};
+  if (spec.seconds() > 0) options.seconds = spec.seconds();
+  if (spec.max_mebibytes() > 0)
+    options.max_bytes = static_cast<size_t>(spec.max_mebibytes() * (1 << 20));
+  return [&snapshot, request, options](const Control& control) {
+    const Clock::time_point start = Clock::now();
+    v1::JobResult result;
+    v1::Connectivity& answer = *result.mutable_connectivity();
+    v1::Route& best = *answer.mutable_route();
+    best = AnswerRoute(snapshot, request, request.Limit(control.Quiet()));
+    answer.mutable_warnings()->Swap(best.mutable_warnings());
+    Connectivity found =
+        SolveConnectivity(snapshot.network(), request.query.source,
+                          request.query.destinations[0], options, control);
+    // Whenever the route is up, its ends are connected.
+    found.apart.Tighten({0, best.unavailability()});
+    *answer.mutable_unavailability() = Render(found.apart);
+    if (found.estimate) *answer.mutable_estimate() = Render(*found.estimate);
+    if (found.apart.upper > 0)
+      answer.set_route_ratio(best.unavailability() / found.apart.upper);
+    answer.set_width(static_cast<int>(found.width));
+    answer.set_compute_seconds(SecondsSince(start));
+    return result;
+  };
+}
+
+absl::StatusOr<Task> PrepareCapacity(const Snapshot& snapshot,
+                                     const v1::CapacitySpec& spec) {
+  NINES_ASSIGN_OR_RETURN(const RouteRequest ends,
+                         ParseRouteSpec(snapshot, RouteBetween(spec), {}));
+  NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, kMaxSeconds));
+  NINES_RETURN_IF_ERROR(CheckRange("gap", spec.gap(), 0, 1));
+  NINES_RETURN_IF_ERROR(CheckRange("demand", spec.demand(), 0, kMaxQuantity));
+  if (spec.has_demand() && spec.demand() == 0)
+    return BadRequest("the demand must be above 0");
+  if (!v1::CapacityMethod_IsValid(spec.method()))
+    return BadRequest("this server does not know the method");
+  CapacityProblem problem = {snapshot.network(), ends.query.source,
+                             ends.query.destinations[0]};
+  for (const v1::Link& link : snapshot.topology().links())
+    problem.links.push_back(
+        {link.has_capacity() ? link.capacity() : kInfinity});
+  for (const v1::DegradedState& state : spec.states())
+    NINES_RETURN_IF_ERROR(AddState(snapshot, state, problem));
+  if (!spec.has_demand() && LargestFlow(problem) == kInfinity) {
+    return BadRequest(
+        "a curve needs capacities, but links without one join the two nodes");
+  }
+  std::optional<std::vector<Path>> paths = std::vector<Path>();
+  if (spec.method() > v1::CAPACITY_METHOD_DECOMPOSITION) {
+    if (!spec.has_demand() || !spec.states().empty())
+      return BadRequest(
+          "only decomposition gives a curve or takes degraded states");
+    paths = SimplePaths(problem);
+    if (!paths) {
+      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+                   "composing paths takes up to ", kMaxCompositeLinks,
+                   " links and ", kMaxSimplePaths,
+                   " simple paths; use decomposition");
+    }
+  }
+  return [&snapshot, &spec, problem, paths](const Control& control) {
+    const Clock::time_point start = Clock::now();
+    v1::JobResult result;
+    *result.mutable_capacity() =
+        RunCapacity(snapshot, spec, problem, *paths, control);
+    result.mutable_capacity()->set_compute_seconds(SecondsSince(start));
+    return result;
+  };
+}
+
+}  // namespace nines

@@ -1,0 +1,233 @@
+#include "service/estimation/estimate.h"
+
+#include "core/estimation/estimation.h"
+#include "service/analysis/named_routes.h"
+#include "service/analysis/render.h"
+#include "service/base/limits.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
+#include "service/formats/outage_log.h"
+
+namespace nines {
+namespace {
+
+constexpr size_t kMaxElements = 100'000;
+constexpr size_t kMaxTypes = 100;
+// A patch cord fails too.
+constexpr double kShortestKm = 1;
+
+// Without the type.
+std::vector<double> FeaturesOf(const Snapshot& snapshot, RiskId risk) {
+  const Network& network = snapshot.network();
+  const auto degree = [&](NodeId node) {
+    return static_cast<double>(network.arcs(node).size());
+  };
+  if (network.kind(risk) == RiskKind::kSrlg)
+    return {std::log1p(
+        static_cast<double>(network.members(network.AsSrlg(risk)).size()))};
+  if (network.kind(risk) == RiskKind::kNode) {
+    const NodeId node = network.AsNode(risk);
+    return {degree(node), snapshot.node(node).latitude(),
+            snapshot.node(node).longitude()};
+  }
+  const LinkSpec& link = network.link(Network::AsLink(risk));
+  const v1::Node& a = snapshot.node(link.source);
+  const v1::Node& b = snapshot.node(link.target);
+  return {std::log(std::max(kShortestKm, link.length_km)),
+          degree(link.source) + degree(link.target),
+          a.latitude() + b.latitude(), a.longitude() + b.longitude()};
+}
+
+absl::StatusOr<History> HistoryOf(const Snapshot& snapshot,
+                                  const std::vector<RiskId>& risks,
+                                  OutageLog& log,
+                                  v1::EstimateFiguresResponse& response) {
+  const Network& network = snapshot.network();
+  History history = {{}, log.hours, DefaultRepairHours(snapshot)};
+  std::map<std::pair<RiskKind, std::string>, size_t> pools;
+  for (const RiskId risk : risks) {
+    const RiskKind kind = network.kind(risk);
+    const size_t pool =
+        pools.emplace(std::pair(kind, FoldName(log.types[risk])), pools.size())
+            .first->second;
+    const double size =
+        kind == RiskKind::kLink
+            ? std::max(kShortestKm,
+                       network.link(Network::AsLink(risk)).length_km)
+            : 1;
+    history.elements.push_back(
+        {static_cast<size_t>(kind), pool, size, FeaturesOf(snapshot, risk)});
+  }
+  if (pools.size() > kMaxTypes)
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "there may be ", kMaxTypes,
+                 " types");
+  for (ElementHistory& element : history.elements) {
+    for (const auto& [key, pool] : pools) {
+      if (static_cast<size_t>(key.first) == element.family)
+        element.features.push_back(pool == element.pool ? 1 : 0);
+    }
+  }
+  size_t other_kinds = 0;
+  for (const Ticket& ticket : log.tickets) {
+    const auto found = std::ranges::lower_bound(risks, ticket.risk);
+    if (found == risks.end() || *found != ticket.risk) {
+      ++other_kinds;
+      continue;
+    }
+    history.elements[found - risks.begin()].outages.push_back(
+        {ticket.start, ticket.end});
+    response.set_ticket_count(response.ticket_count() + 1);
+    response.set_open_count(response.open_count() +
+                            int{ticket.end == kInfinity});
+  }
+  if (other_kinds > 0)
+    log.warnings.push_back(Count(other_kinds, "ticket") +
+                           " about other kinds of element: skipped");
+  for (ElementHistory& element : history.elements) {
+    MergeOutages(element.outages);
+    response.set_outage_count(response.outage_count() +
+                              static_cast<int>(element.outages.size()));
+  }
+  return history;
+}
+
+v1::Estimate Holding(double figure, double low, double high) {
+  return Render(
+      Estimate{figure, std::min(low, figure), std::max(high, figure)});
+}
+
+v1::Estimate MeanHours(double per_hour, const Gamma& rate) {
+  const auto hours = [](double events) {
+    return std::min(kMaxQuantity, 1 / events);
+  };
+  return Holding(hours(per_hour), hours(rate.Quantile(0.975)),
+                 hours(rate.Quantile(0.025)));
+}
+
+void Describe(const ElementRates& rates, v1::ElementEstimate& estimate) {
+  estimate.set_failures(static_cast<int>(rates.failed.events));
+  estimate.set_down_hours(rates.repaired.exposure);
+  *estimate.mutable_mtbf_hours() =
+      MeanHours(rates.failures_per_hour, rates.failures);
+  *estimate.mutable_mttr_hours() =
+      MeanHours(rates.repairs_per_hour, rates.repairs);
+  const auto down = [&](double share) {
+    return 1 / (1 + 1 / RatioQuantile(rates.failures, rates.repairs, share));
+  };
+  *estimate.mutable_unavailability() =
+      Holding(Unavailability::FromRepairs(estimate.mtbf_hours().mean(),
+                                          estimate.mttr_hours().mean())
+                  .value(),
+              down(0.025), down(0.975));
+}
+
+template <class Element>
+void SetFigures(const v1::ElementEstimate& estimate, Element* element) {
+  element->clear_unavailability();
+  element->clear_availability();
+  element->set_mtbf_hours(estimate.mtbf_hours().mean());
+  element->set_mttr_hours(estimate.mttr_hours().mean());
+  element->set_unavailability_low(estimate.unavailability().low());
+  element->set_unavailability_high(estimate.unavailability().high());
+}
+
+void SetFigures(const Network& network, RiskId risk,
+                const v1::ElementEstimate& estimate, v1::Topology& topology) {
+  switch (network.kind(risk)) {
+    case RiskKind::kLink:
+      return SetFigures(estimate,
+                        topology.mutable_links(static_cast<int>(risk)));
+    case RiskKind::kNode:
+      return SetFigures(estimate, topology.mutable_nodes(
+                                      static_cast<int>(network.AsNode(risk))));
+    case RiskKind::kSrlg:
+      return SetFigures(estimate, topology.mutable_srlgs(
+                                      static_cast<int>(network.AsSrlg(risk))));
+  }
+}
+
+void AddWarnings(const Snapshot& snapshot,
+                 v1::EstimateFiguresResponse& response) {
+  std::map<v1::ElementKind, double> down_hours;
+  for (const v1::ElementEstimate& estimate : response.elements())
+    down_hours[estimate.element().kind()] += estimate.down_hours();
+  for (const auto& [kind, hours] : down_hours) {
+    if (hours > 0) continue;
+    response.add_warnings(
+        absl::StrCat("no ", KindName(kind),
+                     " failed: assumed half a failure among them all, and ",
+                     response.outage_count() > 0 ? "the others' repair time"
+                                                 : "the default repair time",
+                     "; if the log does not cover them, use --kinds"));
+  }
+  if (const size_t assumed = snapshot.assumptions().lengths;
+      assumed > 0 && down_hours.contains(v1::ELEMENT_KIND_LINK)) {
+    response.add_warnings(absl::StrCat(
+        Count(assumed, "link"), " without a length or coordinates: assumed ",
+        CompleteDefaults(snapshot.topology().defaults()).length_km(),
+        " km long"));
+  }
+  if (response.open_count() > 0) {
+    response.add_warnings(
+        Count(response.open_count(), "open ticket") +
+        ": counted as down until the period's end, and not as repaired");
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<v1::EstimateFiguresResponse> EstimateFromLog(
+    const Snapshot& snapshot, const v1::EstimateFiguresRequest& request,
+    const Control& control) {
+  if (request.estimator() < 0 || request.estimator() > v1::ESTIMATOR_SVR)
+    return BadRequest(
+        "figures come from pooling or from SVR; raw ratios would call most "
+        "elements perfect");
+  std::vector<RiskId> risks;
+  for (const RiskId risk : snapshot.network().risks()) {
+    if (request.kinds().empty() ||
+        std::ranges::count(request.kinds(), snapshot.Describe(risk).kind()) > 0)
+      risks.push_back(risk);
+  }
+  if (risks.empty())
+    return BadRequest("the network has no element of these kinds");
+  if (risks.size() > kMaxElements)
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+                 "figures can be estimated for ", kMaxElements, " elements");
+  NINES_ASSIGN_OR_RETURN(OutageLog log, ReadOutageLog(snapshot, request));
+  v1::EstimateFiguresResponse response;
+  NINES_ASSIGN_OR_RETURN(const History history,
+                         HistoryOf(snapshot, risks, log, response));
+  for (const auto& [estimator, name] :
+       {std::pair(Estimator::kRaw, v1::ESTIMATOR_RAW),
+        std::pair(Estimator::kPooled, v1::ESTIMATOR_POOLED),
+        std::pair(Estimator::kRegression, v1::ESTIMATOR_SVR)}) {
+    const std::optional<PredictionError> error =
+        CrossValidate(history, estimator, control);
+    if (!error)
+      return absl::DeadlineExceededError(
+          "the call ended before the estimators were scored");
+    v1::EstimatorScore& score = *response.add_scores();
+    score.set_estimator(name);
+    score.set_failure_rate_error(error->failures_per_year);
+    score.set_unavailability_error(error->unavailability);
+  }
+  const std::vector<ElementRates> rates = EstimateRates(
+      history, request.estimator() == v1::ESTIMATOR_SVR ? Estimator::kRegression
+                                                        : Estimator::kPooled);
+  *response.mutable_topology() = snapshot.topology();
+  for (size_t i = 0; i < risks.size(); ++i) {
+    v1::ElementEstimate& estimate = *response.add_elements();
+    *estimate.mutable_element() = snapshot.Describe(risks[i]);
+    estimate.set_type(log.types[risks[i]]);
+    Describe(rates[i], estimate);
+    SetFigures(snapshot.network(), risks[i], estimate,
+               *response.mutable_topology());
+  }
+  for (const std::string& warning : log.warnings)
+    response.add_warnings(warning);
+  AddWarnings(snapshot, response);
+  return response;
+}
+
+}  // namespace nines

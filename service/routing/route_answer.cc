@@ -1,0 +1,262 @@
+#include "service/routing/route_answer.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
+#include "core/routing/exact/diagnosis.h"
+#include "core/routing/exact/restrictions.h"
+#include "service/base/status.h"
+
+namespace nines {
+namespace {
+
+constexpr size_t kLimitingRisks = 10;
+constexpr size_t kShortfallElements = 100;
+
+RouteEvaluator& Evaluator() {
+  thread_local RouteEvaluator evaluator;
+  return evaluator;
+}
+
+void Render(const Snapshot& snapshot, const RiskShare& share,
+            v1::RouteRisk& risk) {
+  *risk.mutable_element() = snapshot.Describe(share.risk);
+  risk.set_unavailability(
+      snapshot.network().unavailability(share.risk).value());
+  ForEachPath(share.paths, [&](int path) { risk.add_paths(path); });
+  risk.set_saving(share.saving);
+}
+
+void RenderPath(const Snapshot& snapshot, NodeId source, const Path& path,
+                Weight weight, v1::Path& out) {
+  const Network& network = snapshot.network();
+  out.mutable_nodes()->Reserve(static_cast<int>(path.size()) + 1);
+  out.mutable_links()->Reserve(static_cast<int>(path.size()));
+  for (const NodeId id : network.NodesOf(source, path)) {
+    const v1::Node& node = snapshot.node(id);
+    out.add_nodes(node.id());
+    if (snapshot.has_labels()) {
+      out.add_node_labels(node.label().empty() ? node.id() : node.label());
+    }
+  }
+  for (const LinkId link : path) out.add_links(snapshot.link(link).id());
+  const PathMeasures measures = Measure(network, path);
+  out.set_unavailability(DownChance(weight));
+  out.set_length_km(measures.length_km);
+  out.set_delay_ms(measures.delay_ms);
+  out.set_cost(measures.cost);
+}
+
+v1::Route RenderRoute(const Snapshot& snapshot, NodeId source,
+                      std::span<const NodeId> destinations,
+                      std::span<const Path> paths, bool with_limiting_risks) {
+  const Network& network = snapshot.network();
+  v1::Route route;
+  route.set_source(snapshot.node(source).id());
+  route.set_destination(snapshot.node(destinations[0]).id());
+  route.set_revision(snapshot.revision());
+  for (const std::string& warning : snapshot.warnings())
+    route.add_warnings(warning);
+  RouteEvaluator& evaluator = Evaluator();
+  const Weight weight = evaluator.Evaluate(network, source, paths);
+  route.set_unavailability(DownChance(weight));
+  route.set_availability(std::exp(-weight));
+  route.set_downtime_minutes_per_year(route.unavailability() * kHoursPerYear *
+                                      60);
+  for (int i = 0; i < std::ssize(paths); ++i) {
+    RenderPath(snapshot, source, paths[i], evaluator.groups().Total(i),
+               *route.add_paths());
+  }
+
+  const auto shared = [&](RiskId risk) {
+    return SeveralPaths(evaluator.users()[risk]) &&
+           !IsEnd(network, source, destinations, risk);
+  };
+  if (!with_limiting_risks &&
+      std::ranges::none_of(evaluator.users().keys(), shared)) {
+    return route;
+  }
+  for (const RiskShare& share : evaluator.RankRisks(network)) {
+    if (shared(share.risk)) Render(snapshot, share, *route.add_shared_risks());
+    if (with_limiting_risks && share.saving > 0 &&
+        route.limiting_risks_size() < int{kLimitingRisks}) {
+      Render(snapshot, share, *route.add_limiting_risks());
+    }
+  }
+  return route;
+}
+
+void WarnOfAssumedMeasures(const Snapshot& snapshot, const RouteQuery& query,
+                           v1::Route& route) {
+  const Assumptions& assumed = snapshot.assumptions();
+  const bool by_delay = std::min(query.limits.delay_ms,
+                                 query.max_delay_difference_ms) < kInfinity;
+  const bool by_length = query.limits.length_km < kInfinity ||
+                         query.objective == Objective::kLeastLength ||
+                         (by_delay && assumed.delays > 0);
+  if (by_delay && assumed.delays > 0) {
+    route.add_warnings(Count(assumed.delays, "link") +
+                       " without a delay: assumed 5 microseconds a kilometre");
+  }
+  if (by_length && assumed.lengths > assumed.failures_without_length) {
+    route.add_warnings(absl::StrCat(
+        Count(assumed.lengths, "link"),
+        " without a length or coordinates: assumed ",
+        CompleteDefaults(snapshot.topology().defaults()).length_km(),
+        " km long"));
+  }
+  if (query.objective == Objective::kLeastCost && assumed.costs > 0) {
+    route.add_warnings(Count(assumed.costs, "link") +
+                       " without a cost: assumed 1");
+  }
+}
+
+std::pair<v1::ShortfallReason, std::string> Word(const Diagnosis& diagnosis,
+                                                 const RouteQuery& query) {
+  const auto beyond = [&](const char* what, double limit, const char* unit) {
+    return absl::StrFormat("every path %s than %g%s%s", what, limit, unit,
+                           diagnosis.least > limit
+                               ? absl::StrFormat("; the least possible is %g%s",
+                                                 diagnosis.least, unit)
+                               : "");
+  };
+  switch (diagnosis.cause) {
+    case Cause::kNotConnected:
+      return {v1::SHORTFALL_REASON_NOT_CONNECTED,
+              "no path in service joins the ends"};
+    case Cause::kExclusions:
+      return {v1::SHORTFALL_REASON_EXCLUSIONS,
+              "every path uses something excluded"};
+    case Cause::kBandwidth:
+      return {v1::SHORTFALL_REASON_BANDWIDTH, "too little capacity is free"};
+    case Cause::kVia:
+      return {v1::SHORTFALL_REASON_VIA,
+              "no simple path passes the via nodes in order"};
+    case Cause::kHops:
+      return {v1::SHORTFALL_REASON_HOPS,
+              beyond("has more", query.limits.hops, " hops")};
+    case Cause::kLength:
+      return {v1::SHORTFALL_REASON_LENGTH,
+              beyond("is longer", query.limits.length_km, " km")};
+    case Cause::kDelay:
+      return {v1::SHORTFALL_REASON_DELAY,
+              beyond("is slower", query.limits.delay_ms, " ms")};
+    case Cause::kTooFewPaths:
+      return {v1::SHORTFALL_REASON_TOO_FEW_PATHS,
+              absl::StrCat("there are fewer than ", query.min_paths,
+                           " different paths")};
+    case Cause::kDisjointness:
+      return {
+          v1::SHORTFALL_REASON_DISJOINTNESS,
+          absl::StrCat("no ", query.min_paths, " paths are disjoint as asked")};
+    default:
+      return {v1::SHORTFALL_REASON_DELAY_DIFFERENCE,
+              absl::StrFormat("no %d paths are within %g ms of each other",
+                              query.min_paths, query.max_delay_difference_ms)};
+  }
+}
+
+void ExplainShortfall(const Snapshot& snapshot, const RouteRequest& request,
+                      const RouteResult& result, const Control& control,
+                      v1::Route& route) {
+  v1::Shortfall& shortfall = *route.mutable_shortfall();
+  if (result.outcome == Outcome::kUndecided) {
+    shortfall.set_reason(v1::SHORTFALL_REASON_UNDECIDED);
+    shortfall.set_message(request.method.method == Method::kExact
+                              ? "the search ended before it found a route or a "
+                                "proof; give it more work or time"
+                              : "this method found no route that meets the "
+                                "request; the exact method may");
+  } else if (!result.paths.empty()) {
+    shortfall.set_reason(v1::SHORTFALL_REASON_AVAILABILITY);
+    shortfall.set_message(absl::StrCat("no route of at most ",
+                                       Count(request.query.max_paths, "path"),
+                                       " reaches the availability asked for"));
+    for (const v1::RouteRisk& risk : route.limiting_risks()) {
+      *shortfall.add_elements() = risk.element();
+    }
+  } else {
+    thread_local ExactSearch search;
+    const Diagnosis diagnosis =
+        Diagnose(snapshot.graph(), request.query, search, control);
+    auto [reason, message] = Word(diagnosis, request.query);
+    shortfall.set_reason(reason);
+    shortfall.set_message(std::move(message));
+    for (size_t i = 0; i < std::min(diagnosis.risks.size(), kShortfallElements);
+         ++i) {
+      *shortfall.add_elements() = snapshot.Describe(diagnosis.risks[i]);
+    }
+  }
+}
+
+}  // namespace
+
+v1::Route AnswerRoute(const Snapshot& snapshot, const RouteRequest& request,
+                      const Control& control) {
+  thread_local Router router;
+  const Control limited = request.Limit(control);
+  return DescribeResult(
+      snapshot, request,
+      router.Route(snapshot.graph(), request.query, request.method, limited),
+      limited);
+}
+
+v1::Route DescribeResult(const Snapshot& snapshot, const RouteRequest& request,
+                         const RouteResult& result, const Control& control) {
+  const RouteQuery& query = request.query;
+  const bool met = result.outcome == Outcome::kMet;
+  v1::Route route = RenderRoute(snapshot, query.source, query.destinations,
+                                result.paths, !met);
+  route.set_outcome(met ? v1::OUTCOME_MET
+                    : result.outcome == Outcome::kInfeasible
+                        ? v1::OUTCOME_INFEASIBLE
+                        : v1::OUTCOME_UNDECIDED);
+  route.set_unavailability_bound(
+      std::min(result.bound.value(), route.unavailability()));
+  route.set_proven_optimal(result.proven_optimal());
+  route.set_proven_fewest_paths(result.proven_fewest);
+  route.set_cost(result.cost);
+  route.set_cost_bound(result.cost_bound);
+  route.set_proven_cheapest(result.proven_cheapest);
+  route.set_work(result.work);
+  WarnOfAssumedMeasures(snapshot, query, route);
+  if (!met) ExplainShortfall(snapshot, request, result, control, route);
+  return route;
+}
+
+v1::Route AnswerOrRefuse(const Snapshot& snapshot, const v1::RouteSpec& spec,
+                         const Booked& booked, const Control& control) {
+  const Clock::time_point start = Clock::now();
+  const absl::StatusOr<RouteRequest> request =
+      ParseRouteSpec(snapshot, spec, booked);
+  v1::Route route;
+  if (request.ok()) {
+    route = AnswerRoute(snapshot, *request, control);
+  } else {
+    route.set_source(spec.source());
+    route.set_destination(spec.destination());
+    route.set_unavailability(1);
+    *route.mutable_error() = ToError(request.status());
+  }
+  route.set_compute_seconds(SecondsSince(start));
+  return route;
+}
+
+v1::Route EvaluateGiven(const Snapshot& snapshot, const GivenRoute& given) {
+  v1::Route route = RenderRoute(snapshot, given.source, given.destinations,
+                                given.paths, true);
+  route.set_outcome(v1::OUTCOME_MET);
+  if (given.destinations.size() > 1) {
+    route.add_warnings(
+        "the paths end at different nodes; reaching any of them counts as up");
+  }
+  return route;
+}
+
+bool IsEnd(const Network& network, NodeId source,
+           std::span<const NodeId> destinations, RiskId risk) {
+  return risk == network.Risk(source) ||
+         (destinations.size() == 1 && risk == network.Risk(destinations[0]));
+}
+
+}  // namespace nines

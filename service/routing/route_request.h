@@ -1,0 +1,57 @@
+// From a route request in names to a query in ids, with every check on the way.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/model/control.h"
+#include "core/routing/published/methods.h"
+#include "core/routing/query.h"
+#include "nines/v1/routing.pb.h"
+#include "service/routing/bandwidth.h"
+#include "service/topology/snapshot.h"
+
+namespace nines {
+
+struct RouteRequest {
+  RouteQuery query;
+  MethodOptions method;
+  uint64_t max_work = 0;
+  double max_seconds = 0;
+
+  // The caller's control, with this request's own limits from now on.
+  Control Limit(Control control) const;
+};
+
+absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
+                                            const v1::RouteSpec& spec,
+                                            const Booked& booked);
+
+// 1 - δ of a spec that is known to be valid.
+std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec);
+
+struct GivenPath {
+  Path links;
+  NodeId first{};
+  NodeId last{};
+};
+
+// A simple path, from the ids of its links.
+absl::StatusOr<GivenPath> ParsePath(
+    const Snapshot& snapshot,
+    const google::protobuf::RepeatedPtrField<std::string>& ids);
+
+struct GivenRoute {
+  NodeId source{};
+  std::vector<NodeId> destinations;
+  std::vector<Path> paths;  // Each from the source.
+};
+
+using PathSpecs = google::protobuf::RepeatedPtrField<v1::PathSpec>;
+
+// 1 to 8 simple paths with a common end: `source`, or else the one found.
+absl::StatusOr<GivenRoute> ParsePaths(const Snapshot& snapshot,
+                                      const PathSpecs& specs,
+                                      std::optional<NodeId> source = {});
+
+}  // namespace nines

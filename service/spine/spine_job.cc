@@ -1,0 +1,249 @@
+#include <algorithm>
+
+#include "core/spine/spine.h"
+#include "service/base/limits.h"
+#include "service/base/status.h"
+#include "service/jobs/task.h"
+
+namespace nines {
+namespace {
+
+constexpr size_t kMaxSpineNodes = 1000;
+constexpr size_t kMaxSpineLinks = 10'000;
+// Node pairs times links.
+constexpr size_t kMaxProgramSize = 20'000;
+
+size_t PairCount(const Network& network) {
+  return network.node_count() * (network.node_count() - 1) / 2;
+}
+
+absl::Status CheckNetwork(const Snapshot& snapshot) {
+  const Network& network = snapshot.network();
+  if (network.node_count() > kMaxSpineNodes ||
+      network.link_count() > kMaxSpineLinks) {
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "a spine's network may have ",
+                 kMaxSpineNodes, " nodes and ", kMaxSpineLinks, " links");
+  }
+  if (network.node_count() < 2)
+    return BadRequest("a spine needs at least two nodes");
+  const Blocks& blocks = snapshot.graph().blocks();
+  if (blocks.component_count == 1) return absl::OkStatus();
+  std::vector<std::vector<std::string>> parts(blocks.component_count);
+  for (const NodeId node : network.nodes()) {
+    parts[blocks.component[node]].push_back(Quote(snapshot.node(node).id()));
+  }
+  std::vector<std::string> described;
+  described.reserve(parts.size());
+  for (const auto& part : parts)
+    described.push_back("{" + Listed(part, 4) + "}");
+  return BadRequest("a spine needs a connected network, but this one has ",
+                    parts.size(), " parts: ", Listed(described, 8));
+}
+
+absl::StatusOr<Weight> WeightOf(const char* field, double availability) {
+  NINES_RETURN_IF_ERROR(CheckProbability(field, availability));
+  if (availability == 0) return BadRequest(field, " must be above 0");
+  return Unavailability::FromAvailability(availability).weight();
+}
+
+absl::Status ParseWeights(const Snapshot& snapshot, const v1::SpineSpec& spec,
+                          SpineProblem& problem) {
+  const Network& network = snapshot.network();
+  IdVector<LinkId, v1::SpineLink> own(network.link_count());
+  for (const v1::SpineLink& link : spec.links()) {
+    NINES_ASSIGN_OR_RETURN(const LinkId id, snapshot.FindLink(link.id()));
+    if (!own[id].id().empty())
+      return BadRequest("link ", Quote(link.id()), " is listed twice");
+    own[id] = link;
+  }
+  if (spec.has_on_availability() &&
+      spec.on_availability() < spec.off_availability()) {
+    return BadRequest("the availability on the spine is below that off it");
+  }
+  for (const LinkId id : network.links()) {
+    const v1::SpineLink& link = own[id];
+    Weight off = network.weight(Network::Risk(id));
+    if (link.has_off_availability() || spec.has_off_availability()) {
+      NINES_ASSIGN_OR_RETURN(
+          off, WeightOf("off_availability", link.has_off_availability()
+                                                ? link.off_availability()
+                                                : spec.off_availability()));
+    }
+    if (!link.has_on_availability() && !spec.has_on_availability()) {
+      return BadRequest("link ", Quote(snapshot.link(id).id()),
+                        " has no availability on the spine");
+    }
+    NINES_ASSIGN_OR_RETURN(
+        const Weight on,
+        WeightOf("on_availability", link.has_on_availability()
+                                        ? link.on_availability()
+                                        : spec.on_availability()));
+    problem.on.push_back(std::min(on, off));
+    problem.off.push_back(off);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ParsePairs(const Snapshot& snapshot, const v1::SpineSpec& spec,
+                        SpineProblem& problem) {
+  if (spec.topology_demands() && !spec.demands().empty()) {
+    return BadRequest("give demands or take the topology's, not both");
+  }
+  for (const v1::Demand& demand : spec.topology_demands()
+                                      ? snapshot.topology().demands()
+                                      : spec.demands()) {
+    NINES_ASSIGN_OR_RETURN(const NodeId source,
+                           snapshot.FindNode(demand.source()));
+    NINES_ASSIGN_OR_RETURN(const NodeId target,
+                           snapshot.FindNode(demand.target()));
+    NINES_RETURN_IF_ERROR(CheckQuantity("a demand's volume", demand.volume()));
+    if (source == target)
+      return BadRequest("a demand has both ends at ", Quote(demand.source()));
+    const double volume = demand.has_volume() ? demand.volume() : 1;
+    if (volume > 0) problem.pairs.push_back({source, target, volume});
+  }
+  if (problem.pairs.empty() &&
+      (spec.topology_demands() || !spec.demands().empty())) {
+    return BadRequest("there is no demand with a volume above 0");
+  }
+  const size_t pairs = problem.pairs.empty() ? PairCount(snapshot.network())
+                                             : problem.pairs.size();
+  if (spec.with_paths() && pairs > kMaxListedPairs) {
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+                 "paths are listed for at most ", kMaxListedPairs,
+                 " pairs, and there are ", pairs,
+                 "; give the demands that matter");
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<SpineOptions> ParseOptions(const Network& network,
+                                          const v1::SpineSpec& spec) {
+  if (!v1::SpineMethod_IsValid(spec.method()) ||
+      !v1::SpineObjective_IsValid(spec.objective()) ||
+      !v1::BackupRule_IsValid(spec.backup())) {
+    return BadRequest(
+        "this server does not know the method, objective or backup rule");
+  }
+  NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, 1e8));
+  NINES_RETURN_IF_ERROR(CheckRange("k", spec.k(), 0, 2));
+  NINES_RETURN_IF_ERROR(
+      CheckRange("avoid_iterations", spec.avoid_iterations(), 0, 10'000));
+  SpineOptions options = {
+      static_cast<SpineMethod>(std::max(0, spec.method() - 1)), spec.seed(),
+      spec.seconds()};
+  if (spec.has_k()) options.k = spec.k();
+  if (spec.avoid_iterations() > 0)
+    options.avoid_iterations = spec.avoid_iterations();
+  if (options.method != SpineMethod::kIntegerProgram) return options;
+  if (spec.objective() > v1::SPINE_OBJECTIVE_WORKING) {
+    return BadRequest("the integer program is only for the working objective");
+  }
+  if (PairCount(network) * network.link_count() > kMaxProgramSize) {
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+                 "the integer program takes node pairs times links up to ",
+                 kMaxProgramSize, "; use the automatic method");
+  }
+  return options;
+}
+
+void AddWarnings(const Snapshot& snapshot, const v1::SpineSpec& spec,
+                 v1::Spine& spine) {
+  const Network& network = snapshot.network();
+  if (!spec.has_off_availability()) {
+    Assumptions links_only = snapshot.assumptions();
+    links_only.node_failures = links_only.srlg_failures = 0;
+    for (const std::string& warning :
+         DescribeAssumptions(snapshot.topology(), links_only)) {
+      spine.add_warnings(warning);
+    }
+  }
+  size_t ignored = 0;
+  for (const RiskId risk : network.risks()) {
+    ignored += network.kind(risk) != RiskKind::kLink && network.weight(risk) > 0
+                   ? 1
+                   : 0;
+  }
+  if (ignored > 0) {
+    spine.add_warnings(
+        "a spine's figures count only link failures, and leave out " +
+        Count(ignored, "node or SRLG risk"));
+  }
+}
+
+v1::Spine Render(const Snapshot& snapshot, const SpineProblem& problem,
+                 const Spine& found) {
+  v1::Spine spine;
+  spine.set_objective_bound(found.bound);
+  spine.set_program_solved(found.program_solved);
+  for (const LinkId link : snapshot.network().links()) {
+    if (snapshot.graph().blocks().IsBridge(link))
+      spine.add_bridges(snapshot.link(link).id());
+  }
+  const SpineFigures figures =
+      found.links.empty() ? SpineFigures{1, 1, 1, 1, 0} : found.figures;
+  spine.set_mean_working_unavailability(figures.mean_working);
+  spine.set_mean_pair_unavailability(figures.mean_pair);
+  spine.set_worst_working_unavailability(figures.worst_working);
+  spine.set_worst_pair_unavailability(figures.worst_pair);
+  spine.set_mean_hops(figures.mean_hops);
+  if (found.links.empty()) {
+    spine.set_outcome(found.proven ? v1::OUTCOME_INFEASIBLE
+                                   : v1::OUTCOME_UNDECIDED);
+    return spine;
+  }
+  spine.set_outcome(v1::OUTCOME_MET);
+  for (const LinkId link : found.links)
+    spine.add_links(snapshot.link(link).id());
+  spine.set_diameter(found.diameter);
+  spine.set_proven_optimal(found.proven);
+  if (!found.proven)
+    spine.set_gap(1 - found.bound / figures.Of(problem.objective));
+  return spine;
+}
+
+void AddPairs(const Snapshot& snapshot, const std::vector<SpinePair>& pairs,
+              v1::Spine& spine) {
+  for (const SpinePair& found : pairs) {
+    v1::SpinePair& pair = *spine.add_pairs();
+    pair.set_source(snapshot.node(found.ends.source).id());
+    pair.set_destination(snapshot.node(found.ends.target).id());
+    for (const LinkId link : found.working)
+      pair.add_working_links(snapshot.link(link).id());
+    for (const LinkId link : found.backup)
+      pair.add_backup_links(snapshot.link(link).id());
+    pair.set_working_unavailability(found.working_unavailability);
+    pair.set_pair_unavailability(found.pair_unavailability);
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Task> PrepareSpine(const Snapshot& snapshot,
+                                  const v1::SpineSpec& spec) {
+  NINES_RETURN_IF_ERROR(CheckNetwork(snapshot));
+  NINES_ASSIGN_OR_RETURN(const SpineOptions options,
+                         ParseOptions(snapshot.network(), spec));
+  SpineProblem problem = {snapshot.network()};
+  problem.objective = {spec.objective() == v1::SPINE_OBJECTIVE_PAIR ||
+                           spec.objective() == v1::SPINE_OBJECTIVE_WORST_PAIR,
+                       spec.objective() >= v1::SPINE_OBJECTIVE_WORST_WORKING};
+  problem.avoid_spine = spec.backup() == v1::BACKUP_RULE_AVOID_SPINE;
+  NINES_RETURN_IF_ERROR(ParseWeights(snapshot, spec, problem));
+  NINES_RETURN_IF_ERROR(ParsePairs(snapshot, spec, problem));
+  return [&snapshot, &spec, problem, options](const Control& control) {
+    const Clock::time_point start = Clock::now();
+    const Spine found = DesignSpine(problem, options, control);
+    v1::JobResult result;
+    v1::Spine& spine = *result.mutable_spine();
+    spine = Render(snapshot, problem, found);
+    AddWarnings(snapshot, spec, spine);
+    if (spec.with_paths() && !found.links.empty() && !control.Interrupted()) {
+      AddPairs(snapshot, SpinePaths(problem, found.links, control), spine);
+    }
+    spine.set_compute_seconds(SecondsSince(start));
+    return result;
+  };
+}
+
+}  // namespace nines

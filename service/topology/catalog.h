@@ -1,0 +1,84 @@
+// The stored topologies, and a cache of their snapshots. Safe for any number of
+// threads.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "service/store/sql.h"
+#include "service/topology/snapshot.h"
+
+namespace nines {
+
+// `current` is zero if the topology does not exist.
+absl::Status RevisionMismatch(const std::string& name, uint32_t current,
+                              uint32_t expected);
+
+class Catalog {
+ public:
+  static constexpr int kKeptRevisions = 10;
+  // The least recently used snapshots go when the cache is estimated above
+  // this.
+  static constexpr size_t kCacheBytes = size_t{1} << 30;
+
+  // Runs in the transaction that changes a topology, and may veto the change.
+  // `before` is null if there was none that could be read; for a deletion, both
+  // are.
+  using Guard = std::function<absl::Status(Transaction&, const Snapshot* before,
+                                           const Snapshot* after)>;
+
+  explicit Catalog(Database& database) : database_(database) {}
+
+  // Zero for the newest revision.
+  absl::StatusOr<SnapshotPtr> Get(const std::string& name,
+                                  uint32_t revision = 0);
+  absl::StatusOr<SnapshotPtr> Resolve(const v1::TopologyRef& reference);
+  absl::StatusOr<v1::ListTopologiesResponse> List(
+      const v1::ListTopologiesRequest& request);
+
+  // Makes no new revision if the newest has the same content.
+  absl::StatusOr<SnapshotPtr> Put(const std::string& name,
+                                  v1::Topology topology,
+                                  std::optional<uint32_t> expected_revision,
+                                  const Guard& guard);
+  absl::Status Delete(const std::string& name,
+                      std::optional<uint32_t> expected_revision,
+                      const Guard& guard);
+
+  // Until `write` returns false, a stop request, or an error such as the
+  // topology's deletion.
+  absl::Status Watch(const std::string& name, uint32_t after,
+                     const std::stop_token& stop,
+                     const std::function<bool(const v1::TopologyInfo&)>& write);
+
+  // Keeps a topology as it is until the transaction ends. An error if it does
+  // not exist, or is not at the expected revision.
+  static absl::Status Lock(Transaction& transaction, const std::string& name,
+                           std::optional<uint32_t> expected_revision);
+
+ private:
+  struct Cached {
+    SnapshotPtr snapshot;
+    uint64_t last_used = 0;
+  };
+
+  absl::StatusOr<SnapshotPtr> Load(const std::string& name, uint32_t revision);
+  // With `update_mutex_` held.
+  absl::StatusOr<SnapshotPtr> Newest(const std::string& name);
+  // Null unless the cache has the newest revision.
+  absl::StatusOr<SnapshotPtr> Lookup(const std::string& name);
+  void Remember(const std::string& name, const SnapshotPtr& snapshot);
+
+  Database& database_;
+  // Held from a change or a load until the cache has it, which keeps the cache
+  // in the store's order. Never taken by a call that the cache can serve.
+  std::mutex update_mutex_;
+  std::mutex cache_mutex_;
+  std::map<std::string, Cached, std::less<>> newest_;
+  uint64_t clock_ = 0;
+};
+
+}  // namespace nines

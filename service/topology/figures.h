@@ -1,0 +1,48 @@
+// From the figures that a topology gives, and the defaults for those that it
+// lacks, to the numbers that the algorithms use.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/model/network.h"
+#include "nines/v1/topology.pb.h"
+#include "service/topology/validate.h"
+
+namespace nines {
+
+// How many elements lack each figure.
+struct Assumptions {
+  std::vector<LinkId> link_failures;
+  size_t node_failures = 0;
+  size_t srlg_failures = 0;
+  size_t lengths = 0;  // Not even coordinates give them.
+  size_t failures_without_length = 0;
+  size_t delays = 0;
+  size_t costs = 0;
+};
+
+// With every field present.
+v1::LinkDefaults CompleteDefaults(const v1::LinkDefaults& given);
+
+// `defaults` must be complete.
+inline double LinkRepairHours(const v1::Link& link,
+                              const v1::LinkDefaults& defaults) {
+  return link.has_mttr_hours() ? link.mttr_hours() : defaults.repair_hours();
+}
+
+// The given length, else the distance between the ends, else nullopt.
+std::optional<double> KnownLengthKm(const v1::Link& link,
+                                    const v1::Node& source,
+                                    const v1::Node& target);
+
+// The topology must be valid.
+NetworkSpec BuildSpec(const v1::Topology& topology, const TopologyIndex& index,
+                      Assumptions& assumptions);
+
+// The defaults that availabilities rest on, as sentences.
+std::vector<std::string> DescribeAssumptions(const v1::Topology& topology,
+                                             const Assumptions& assumptions);
+
+}  // namespace nines

@@ -1,0 +1,112 @@
+#include "service/topology/patch.h"
+
+#include <algorithm>
+#include <set>
+
+#include "service/base/status.h"
+
+namespace nines {
+namespace {
+
+template <class Elements, class Unwanted>
+void EraseIf(Elements& elements, Unwanted unwanted) {
+  elements.erase(std::remove_if(elements.begin(), elements.end(), unwanted),
+                 elements.end());
+}
+
+absl::Status Remove(const Snapshot& snapshot,
+                    const v1::PatchTopologyRequest& patch,
+                    v1::Topology& topology) {
+  if (patch.remove().empty()) return absl::OkStatus();
+  std::set<std::pair<v1::ElementKind, std::string>> removed;
+  for (const v1::Element& element : patch.remove()) {
+    NINES_ASSIGN_OR_RETURN(const RiskId risk, snapshot.FindRisk(element));
+    removed.emplace(element.kind(), snapshot.Describe(risk).id());
+  }
+  const auto gone = [&](v1::ElementKind kind, const std::string& id) {
+    return removed.contains({kind, id});
+  };
+  const auto loose = [&](const auto& edge) {
+    return gone(v1::ELEMENT_KIND_NODE, edge.source()) ||
+           gone(v1::ELEMENT_KIND_NODE, edge.target());
+  };
+  EraseIf(*topology.mutable_nodes(), [&](const v1::Node& node) {
+    return gone(v1::ELEMENT_KIND_NODE, node.id());
+  });
+  EraseIf(*topology.mutable_srlgs(), [&](const v1::Srlg& srlg) {
+    return gone(v1::ELEMENT_KIND_SRLG, srlg.id());
+  });
+  EraseIf(*topology.mutable_demands(), loose);
+  EraseIf(*topology.mutable_links(), [&](const v1::Link& link) {
+    return gone(v1::ELEMENT_KIND_LINK, link.id()) || loose(link);
+  });
+  for (v1::Link& link : *topology.mutable_links()) {
+    EraseIf(*link.mutable_srlgs(), [&](const std::string& id) {
+      return gone(v1::ELEMENT_KIND_SRLG, id);
+    });
+  }
+  return absl::OkStatus();
+}
+
+template <class Element>
+using ById = absl::flat_hash_map<std::string, Element*>;
+
+template <class Element>
+ById<Element> Upsert(const google::protobuf::RepeatedPtrField<Element>& changes,
+                     google::protobuf::RepeatedPtrField<Element>& elements) {
+  ById<Element> by_id;
+  for (Element& element : elements) by_id[element.id()] = &element;
+  for (const Element& change : changes) {
+    Element*& element = by_id[change.id()];
+    if (element == nullptr) element = elements.Add();
+    if (change.has_unavailability() || change.has_availability() ||
+        change.has_mtbf_hours()) {
+      element->clear_unavailability();
+      element->clear_availability();
+      element->clear_mtbf_hours();
+      element->clear_unavailability_low();
+      element->clear_unavailability_high();
+    }
+    if constexpr (requires { change.srlgs(); }) {
+      if (!change.srlgs().empty()) element->clear_srlgs();
+    }
+    element->MergeFrom(change);
+  }
+  return by_id;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Topology> ApplyPatch(const Snapshot& snapshot,
+                                        const v1::PatchTopologyRequest& patch) {
+  v1::Topology topology = snapshot.topology();
+  NINES_RETURN_IF_ERROR(Remove(snapshot, patch, topology));
+  const auto nodes = Upsert(patch.nodes(), *topology.mutable_nodes());
+  const auto srlgs = Upsert(patch.srlgs(), *topology.mutable_srlgs());
+  const auto links = Upsert(patch.links(), *topology.mutable_links());
+  const auto mark = [&](const v1::Element& element, const std::string& id,
+                        bool down) {
+    const auto set = [&](const auto& by_id) {
+      const auto found = by_id.find(id);
+      if (found != by_id.end()) found->second->set_down(down);
+      return found != by_id.end();
+    };
+    if (element.kind() == v1::ELEMENT_KIND_LINK) return set(links);
+    if (element.kind() == v1::ELEMENT_KIND_NODE) return set(nodes);
+    return element.kind() == v1::ELEMENT_KIND_SRLG && set(srlgs);
+  };
+  for (const bool down : {true, false}) {
+    for (const v1::Element& element :
+         down ? patch.mark_down() : patch.mark_up()) {
+      if (mark(element, element.id(), down)) continue;
+      NINES_ASSIGN_OR_RETURN(const RiskId risk, snapshot.FindRisk(element));
+      if (!mark(element, snapshot.Describe(risk).id(), down)) {
+        return BadRequest("the patch both removes and marks ",
+                          Quote(element.id()));
+      }
+    }
+  }
+  return topology;
+}
+
+}  // namespace nines

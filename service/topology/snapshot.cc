@@ -1,0 +1,165 @@
+#include "service/topology/snapshot.h"
+
+#include <algorithm>
+
+#include "service/base/names.h"
+#include "service/base/status.h"
+
+namespace nines {
+namespace {
+
+template <class Elements>
+absl::Status Unknown(const char* kind, const std::string& id,
+                     const Elements& elements) {
+  Suggestion suggestion(id);
+  for (const auto& element : elements) {
+    suggestion.Consider(element.id());
+    if constexpr (requires { element.label(); })
+      suggestion.Consider(element.label());
+  }
+  return Error(v1::ERROR_REASON_UNKNOWN_ELEMENT, "there is no ", kind, " ",
+               Quote(id), suggestion.Hint());
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<Snapshot>> Snapshot::Create(
+    v1::Topology topology, Use use) {
+  auto owned = std::make_unique<v1::Topology>(std::move(topology));
+  NINES_ASSIGN_OR_RETURN(TopologyIndex index, ValidateTopology(*owned));
+  return std::shared_ptr<Snapshot>(
+      new Snapshot(std::move(owned), std::move(index), use));
+}
+
+Snapshot::Snapshot(std::unique_ptr<v1::Topology> topology, TopologyIndex index,
+                   Use use)
+    : topology_(std::move(topology)),
+      index_(std::move(index)),
+      network_(BuildSpec(*topology_, index_, assumptions_)),
+      graph_(network_, use == Use::kManyRequests),
+      warnings_(DescribeAssumptions(*topology_, assumptions_)) {
+  nodes_by_name_.reserve(network_.node_count());
+  for (const NodeId id : network_.nodes()) {
+    has_labels_ = has_labels_ || !node(id).label().empty();
+    for (const std::string* name : {&node(id).id(), &node(id).label()}) {
+      if (name->empty()) continue;
+      auto& named = nodes_by_name_[FoldName(*name)];
+      if (named.empty() || named.back() != id) named.push_back(id);
+    }
+  }
+}
+
+size_t Snapshot::EstimatedBytes() const {
+  const size_t nodes = network_.node_count();
+  return 500 * (network_.risk_count() + topology_->demands_size()) +
+         (nodes <= RoutingGraph::kMaxTabulatedNodes
+              ? sizeof(Weight) * nodes * nodes
+              : 0);
+}
+
+std::vector<NodeId> Snapshot::NodesNamed(const std::string& name) const {
+  if (const auto found = index_.nodes.find(name); found != index_.nodes.end())
+    return {NodeId{found->second}};
+  const auto found = nodes_by_name_.find(FoldName(name));
+  if (found == nodes_by_name_.end()) return {};
+  std::vector<NodeId> candidates(found->second.begin(), found->second.end());
+  const auto other_label = [&](NodeId id) { return node(id).label() != name; };
+  if (!std::ranges::all_of(candidates, other_label))
+    std::erase_if(candidates, other_label);
+  return candidates;
+}
+
+std::vector<RiskId> Snapshot::RisksNamed(v1::ElementKind kind,
+                                         const std::string& name) const {
+  std::vector<RiskId> risks;
+  if (kind == v1::ELEMENT_KIND_NODE) {
+    for (const NodeId id : NodesNamed(name)) risks.push_back(network_.Risk(id));
+    return risks;
+  }
+  const bool links = kind == v1::ELEMENT_KIND_LINK;
+  const IdIndex& ids = links ? index_.links : index_.srlgs;
+  if (const auto found = ids.find(name); found != ids.end())
+    risks.push_back(links ? Network::Risk(LinkId{found->second})
+                          : network_.Risk(SrlgId{found->second}));
+  return risks;
+}
+
+absl::StatusOr<NodeId> Snapshot::FindNode(const std::string& name) const {
+  const std::vector<NodeId> candidates = NodesNamed(name);
+  if (candidates.empty()) return Unknown("node", name, topology_->nodes());
+  if (candidates.size() == 1) return candidates[0];
+  std::string ids;
+  for (size_t i = 0; i < std::min<size_t>(candidates.size(), 20); ++i) {
+    absl::StrAppend(&ids, i == 0 ? "" : ", ", Quote(node(candidates[i]).id()));
+  }
+  return Error(v1::ERROR_REASON_AMBIGUOUS_NAME, Quote(name), " names ",
+               candidates.size(), " nodes; use one of their ids: ", ids);
+}
+
+std::optional<LinkId> Snapshot::LinkWithId(const std::string& id) const {
+  const auto found = index_.links.find(id);
+  if (found == index_.links.end()) return std::nullopt;
+  return LinkId{found->second};
+}
+
+absl::StatusOr<LinkId> Snapshot::FindLink(const std::string& id) const {
+  if (const std::optional<LinkId> found = LinkWithId(id)) return *found;
+  return Unknown("link", id, topology_->links());
+}
+
+absl::StatusOr<RiskId> Snapshot::FindRisk(const v1::Element& element) const {
+  if (element.kind() == v1::ELEMENT_KIND_LINK) {
+    NINES_ASSIGN_OR_RETURN(const LinkId id, FindLink(element.id()));
+    return Network::Risk(id);
+  }
+  if (element.kind() == v1::ELEMENT_KIND_NODE) {
+    NINES_ASSIGN_OR_RETURN(const NodeId id, FindNode(element.id()));
+    return network_.Risk(id);
+  }
+  if (element.kind() != v1::ELEMENT_KIND_SRLG) {
+    return BadRequest("say whether ", Quote(element.id()),
+                      " is a link, a node or an SRLG");
+  }
+  const auto found = index_.srlgs.find(element.id());
+  if (found == index_.srlgs.end())
+    return Unknown("SRLG", element.id(), topology_->srlgs());
+  return network_.Risk(SrlgId{found->second});
+}
+
+v1::Element Snapshot::Describe(RiskId risk) const {
+  v1::Element element;
+  switch (network_.kind(risk)) {
+    case RiskKind::kLink:
+      element.set_kind(v1::ELEMENT_KIND_LINK);
+      element.set_id(link(Network::AsLink(risk)).id());
+      break;
+    case RiskKind::kNode:
+      element.set_kind(v1::ELEMENT_KIND_NODE);
+      element.set_id(node(network_.AsNode(risk)).id());
+      element.set_label(node(network_.AsNode(risk)).label());
+      break;
+    case RiskKind::kSrlg:
+      element.set_kind(v1::ELEMENT_KIND_SRLG);
+      element.set_id(srlg(network_.AsSrlg(risk)).id());
+      break;
+  }
+  return element;
+}
+
+double Snapshot::RepairHours(RiskId risk) const {
+  if (network_.kind(risk) == RiskKind::kNode)
+    return node(network_.AsNode(risk)).mttr_hours();
+  if (network_.kind(risk) == RiskKind::kSrlg)
+    return srlg(network_.AsSrlg(risk)).mttr_hours();
+  const v1::Link& given = link(Network::AsLink(risk));
+  if (given.has_unavailability() || given.has_availability())
+    return given.mttr_hours();
+  return LinkRepairHours(given, CompleteDefaults(topology_->defaults()));
+}
+
+std::string KindName(v1::ElementKind kind) {
+  if (kind == v1::ELEMENT_KIND_LINK) return "link";
+  return kind == v1::ELEMENT_KIND_NODE ? "node" : "SRLG";
+}
+
+}  // namespace nines

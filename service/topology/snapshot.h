@@ -1,0 +1,88 @@
+// One revision of a topology, checked and ready to search, with the names of
+// its elements. Immutable: a request pins one while another is swapped in.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/container/inlined_vector.h"
+#include "absl/status/statusor.h"
+#include "core/routing/routing_graph.h"
+#include "nines/v1/topology.pb.h"
+#include "service/topology/figures.h"
+#include "service/topology/validate.h"
+
+namespace nines {
+
+class Snapshot {
+ public:
+  enum class Use { kOneRequest, kManyRequests };
+
+  static absl::StatusOr<std::shared_ptr<Snapshot>> Create(v1::Topology topology,
+                                                          Use use);
+
+  // Before it is shared.
+  void set_info(v1::TopologyInfo info) { info_ = std::move(info); }
+
+  const v1::Topology& topology() const { return *topology_; }
+  // Empty if the topology is not stored.
+  const v1::TopologyInfo& info() const { return info_; }
+  uint32_t revision() const { return info_.revision(); }
+  const Network& network() const { return network_; }
+  const RoutingGraph& graph() const { return graph_; }
+  const Assumptions& assumptions() const { return assumptions_; }
+  // The defaults that every availability here rests on, as sentences.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  size_t EstimatedBytes() const;
+  bool has_labels() const { return has_labels_; }
+
+  // By id, else by label, else by either in any letter case.
+  absl::StatusOr<NodeId> FindNode(const std::string& name) const;
+  absl::StatusOr<LinkId> FindLink(const std::string& id) const;
+  absl::StatusOr<RiskId> FindRisk(const v1::Element& element) const;
+  // Those that FindRisk would choose among; quick when there are none.
+  std::vector<RiskId> RisksNamed(v1::ElementKind kind,
+                                 const std::string& name) const;
+  // Nullopt if there is no such link.
+  std::optional<LinkId> LinkWithId(const std::string& id) const;
+
+  const v1::Node& node(NodeId id) const {
+    return topology_->nodes(static_cast<int>(Index(id)));
+  }
+  const v1::Link& link(LinkId id) const {
+    return topology_->links(static_cast<int>(Index(id)));
+  }
+  const v1::Srlg& srlg(SrlgId id) const {
+    return topology_->srlgs(static_cast<int>(Index(id)));
+  }
+  v1::Element Describe(RiskId risk) const;
+  // The repair time that the risk has or that its figure assumes; else zero.
+  double RepairHours(RiskId risk) const;
+
+ private:
+  Snapshot(std::unique_ptr<v1::Topology> topology, TopologyIndex index,
+           Use use);
+
+  std::vector<NodeId> NodesNamed(const std::string& name) const;
+
+  std::unique_ptr<v1::Topology> topology_;
+  TopologyIndex index_;
+  Assumptions assumptions_;
+  Network network_;
+  RoutingGraph graph_;
+  v1::TopologyInfo info_;
+  std::vector<std::string> warnings_;
+  bool has_labels_ = false;
+  // From each folded id and label to its nodes.
+  absl::flat_hash_map<std::string, absl::InlinedVector<NodeId, 1>>
+      nodes_by_name_;
+};
+
+using SnapshotPtr = std::shared_ptr<const Snapshot>;
+
+// "link", "node" or "SRLG".
+std::string KindName(v1::ElementKind kind);
+
+}  // namespace nines

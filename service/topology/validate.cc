@@ -1,0 +1,226 @@
+#include "service/topology/validate.h"
+
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "service/base/limits.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
+
+namespace nines {
+namespace {
+
+template <class Element>
+absl::Status CheckFigures(const Element& element) {
+  const int figures = int{element.has_unavailability()} +
+                      int{element.has_availability()} +
+                      int{element.has_mtbf_hours()};
+  if (figures > 1) {
+    return BadRequest(
+        "give only one of unavailability, availability and mtbf_hours");
+  }
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("unavailability", element.unavailability()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("availability", element.availability()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("unavailability_low", element.unavailability_low()));
+  NINES_RETURN_IF_ERROR(
+      CheckProbability("unavailability_high", element.unavailability_high()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("mtbf_hours", element.mtbf_hours()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("mttr_hours", element.mttr_hours()));
+  if (!element.has_mtbf_hours()) return absl::OkStatus();
+  if (element.mtbf_hours() == 0)
+    return BadRequest("mtbf_hours must be above 0");
+  return element.has_mttr_hours()
+             ? absl::OkStatus()
+             : BadRequest("mtbf_hours needs mttr_hours too");
+}
+
+absl::Status CheckReference(const char* field, const std::string& id,
+                            const IdIndex& index, const char* kind) {
+  if (index.contains(id)) return absl::OkStatus();
+  if (id.empty()) return BadRequest(field, " is missing");
+  std::vector<std::string_view> known(index.size());
+  for (const auto& [name, position] : index) known[position] = name;
+  Suggestion suggestion(id);
+  for (const std::string_view name : known)
+    suggestion.Consider(std::string(name));
+  return BadRequest(field, " ", Quote(id), " is not among the ", kind,
+                    suggestion.Hint());
+}
+
+template <class Edge>
+absl::Status CheckEnds(const Edge& edge, const TopologyIndex& index) {
+  NINES_RETURN_IF_ERROR(
+      CheckReference("source", edge.source(), index.nodes, "nodes"));
+  NINES_RETURN_IF_ERROR(
+      CheckReference("target", edge.target(), index.nodes, "nodes"));
+  if (edge.source() == edge.target()) {
+    return BadRequest("both ends are ", Quote(edge.source()));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Check(const v1::Node& node, const TopologyIndex& /*index*/) {
+  if (node.label().size() > kMaxIdBytes) {
+    return BadRequest("the label has more than ", kMaxIdBytes, " bytes");
+  }
+  if (node.has_latitude() != node.has_longitude()) {
+    return BadRequest("give both latitude and longitude, or neither");
+  }
+  NINES_RETURN_IF_ERROR(CheckRange("latitude", node.latitude(), -90, 90));
+  NINES_RETURN_IF_ERROR(CheckRange("longitude", node.longitude(), -180, 180));
+  return CheckFigures(node);
+}
+
+absl::Status Check(const v1::Srlg& srlg, const TopologyIndex& /*index*/) {
+  return CheckFigures(srlg);
+}
+
+absl::Status Check(const v1::Link& link, const TopologyIndex& index) {
+  NINES_RETURN_IF_ERROR(CheckEnds(link, index));
+  for (const std::string& srlg : link.srlgs()) {
+    NINES_RETURN_IF_ERROR(CheckReference("SRLG", srlg, index.srlgs, "SRLGs"));
+  }
+  NINES_RETURN_IF_ERROR(CheckQuantity("length_km", link.length_km()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("delay_ms", link.delay_ms()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("cost", link.cost()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("capacity", link.capacity()));
+  NINES_RETURN_IF_ERROR(
+      CheckRange("standby_systems", link.standby_systems(), 0, kMaxStandbys));
+  return CheckFigures(link);
+}
+
+absl::Status Check(const v1::Demand& demand, const TopologyIndex& index) {
+  NINES_RETURN_IF_ERROR(CheckEnds(demand, index));
+  NINES_RETURN_IF_ERROR(CheckQuantity("volume", demand.volume()));
+  return CheckProbability("availability", demand.availability());
+}
+
+bool HasLines(const Origin& origin) {
+  return !origin.lines.empty() && origin.lines[0] > 0;
+}
+
+// "links.csv, line 7", or "link 6".
+std::string Place(const Origin& origin, const std::string& kind, int position) {
+  if (!HasLines(origin))
+    return absl::StrCat(origin.file, origin.file.empty() ? "" : ", ", kind, " ",
+                        position + 1);
+  const int line = origin.lines[position];
+  const auto later = origin.continued.lower_bound(line);
+  if (later == origin.continued.begin())
+    return absl::StrCat(origin.file, ", line ", line);
+  return absl::StrCat(std::prev(later)->second, ", line ",
+                      line - std::prev(later)->first);
+}
+
+// Without `ids`, the elements need no id.
+template <class Elements>
+absl::Status CheckAll(const Elements& elements, const std::string& kind,
+                      const Origin& origin, const TopologyIndex& index,
+                      IdIndex* ids) {
+  if (ids != nullptr) ids->reserve(elements.size());
+  for (int i = 0; i < elements.size(); ++i) {
+    const std::string& id = elements[i].id();
+    absl::Status status = Check(elements[i], index);
+    if (id.size() > kMaxIdBytes) {
+      status = BadRequest("the id has more than ", kMaxIdBytes, " bytes");
+    } else if (ids != nullptr && id.empty()) {
+      status = BadRequest("the id is missing");
+    } else if (ids != nullptr && !ids->try_emplace(id, i).second) {
+      status = BadRequest("the id is already that of ",
+                          Place(origin, kind, static_cast<int>(ids->at(id))),
+                          "; give each its own");
+    }
+    if (status.ok()) continue;
+    return Error(v1::ERROR_REASON_INVALID_TOPOLOGY, Place(origin, kind, i),
+                 id.empty() ? ""
+                            : " (" + (HasLines(origin) ? kind + " " : "") +
+                                  Quote(id) + ")",
+                 ": ", status.message());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckCount(int64_t count, int limit, const char* kind) {
+  if (count <= limit) return absl::OkStatus();
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+               "the topology has more than the limit of ", limit, " ", kind);
+}
+
+absl::Status CheckDefaults(const v1::LinkDefaults& defaults) {
+  NINES_RETURN_IF_ERROR(
+      CheckQuantity("cuts_per_1000_km_year", defaults.cuts_per_1000_km_year()));
+  NINES_RETURN_IF_ERROR(CheckQuantity("repair_hours", defaults.repair_hours()));
+  return CheckQuantity("length_km", defaults.length_km());
+}
+
+}  // namespace
+
+absl::Status CheckSize(const v1::Topology& topology) {
+  NINES_RETURN_IF_ERROR(CheckCount(topology.nodes_size(), kMaxNodes, "nodes"));
+  NINES_RETURN_IF_ERROR(CheckCount(topology.links_size(), kMaxLinks, "links"));
+  NINES_RETURN_IF_ERROR(CheckCount(topology.srlgs_size(), kMaxSrlgs, "SRLGs"));
+  return CheckCount(topology.demands_size(), kMaxDemands, "demands");
+}
+
+absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,
+                                               const Origins& origins) {
+  NINES_RETURN_IF_ERROR(CheckSize(topology));
+  int64_t memberships = 0;
+  for (const v1::Link& link : topology.links())
+    memberships += link.srlgs_size();
+  NINES_RETURN_IF_ERROR(
+      CheckCount(memberships, kMaxMemberships, "memberships of SRLGs"));
+  if (topology.nodes().empty()) {
+    return At(origins.nodes.file, Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
+                                        "the topology has no nodes"));
+  }
+  if (const absl::Status status = CheckDefaults(topology.defaults());
+      !status.ok()) {
+    return Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
+                 "defaults: ", status.message());
+  }
+  TopologyIndex index;
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.nodes(), "node", origins.nodes, index, &index.nodes));
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.srlgs(), "SRLG", origins.srlgs, index, &index.srlgs));
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.links(), "link", origins.links, index, &index.links));
+  NINES_RETURN_IF_ERROR(
+      CheckAll(topology.demands(), "demand", origins.demands, index, nullptr));
+  return index;
+}
+
+absl::Status CheckRange(std::string_view field, double value, double low,
+                        double high) {
+  if (value >= low && value <= high) return absl::OkStatus();
+  if (std::isnan(value))
+    return BadRequest(std::string(field), " is NaN, not a number");
+  return BadRequest(std::string(field), " is ", Decimal(value),
+                    "; it must be from ", Decimal(low), " to ", Decimal(high));
+}
+
+absl::Status CheckProbability(std::string_view field, double value) {
+  absl::Status status = CheckRange(field, value, 0, 1);
+  if (!(value > 1 && value <= 100)) return status;
+  return BadRequest(status.message(), " (", Decimal(value), "% is ",
+                    absl::StrFormat("%.12g", value / 100), ")");
+}
+
+absl::Status CheckQuantity(std::string_view field, double value) {
+  return CheckRange(field, value, 0, kMaxQuantity);
+}
+
+absl::Status CheckName(const std::string& field, const std::string& name) {
+  if (name.empty()) return BadRequest(field, " is missing");
+  if (name.size() > kMaxIdBytes || Printable(name) != name) {
+    return BadRequest(field, " ", Quote(name), " must have at most ",
+                      kMaxIdBytes, " bytes and no control characters");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace nines

@@ -1,0 +1,143 @@
+// Upgrades, valued by a plan.
+#include <algorithm>
+
+#include "core/upgrade/upgrade.h"
+#include "service/base/status.h"
+#include "service/jobs/task.h"
+#include "service/plan/plan_job.h"
+
+namespace nines {
+namespace {
+
+constexpr int kMaxCandidates = 10'000;
+constexpr double kMinutesPerYear = kHoursPerYear * 60;
+
+// Each candidate joins a copy of the topology as a link of its own, so that it
+// is checked and completed like any other.
+absl::StatusOr<std::vector<Upgrade>> ParseCandidates(
+    const Snapshot& snapshot, const v1::UpgradeSpec& spec,
+    v1::Upgrades& answer) {
+  if (spec.candidates().empty() || spec.candidates_size() > kMaxCandidates) {
+    return BadRequest("give 1 to ", kMaxCandidates, " candidates");
+  }
+  v1::Topology extended = snapshot.topology();
+  extended.clear_links();
+  std::vector<Upgrade> upgrades;
+  for (const v1::UpgradeCandidate& candidate : spec.candidates()) {
+    const std::string place = absl::StrCat("candidate ", upgrades.size() + 1);
+    NINES_RETURN_IF_ERROR(At(place, CheckQuantity("cost", candidate.cost())));
+    v1::Link& link = *extended.add_links();
+    link = candidate.link();
+    upgrades.push_back({snapshot.LinkWithId(link.id()), {}, candidate.cost()});
+    if (const std::optional<LinkId> existing = upgrades.back().improves) {
+      if (!link.has_unavailability() && !link.has_availability() &&
+          !link.has_mtbf_hours()) {
+        return BadRequest(place, " improves link ", Quote(link.id()),
+                          ", so it needs a failure figure");
+      }
+      link.set_source(snapshot.link(*existing).source());
+      link.set_target(snapshot.link(*existing).target());
+      link.set_id(place);  // Several may improve one link.
+    } else if (link.source().empty() && link.target().empty()) {
+      return At(place + " has no ends", snapshot.FindLink(link.id()).status());
+    }
+    for (std::string* end : {link.mutable_source(), link.mutable_target()}) {
+      const absl::StatusOr<NodeId> node = snapshot.FindNode(*end);
+      NINES_RETURN_IF_ERROR(At(place, node.status()));
+      *end = snapshot.node(*node).id();
+    }
+  }
+  const auto built =
+      Snapshot::Create(std::move(extended), Snapshot::Use::kOneRequest);
+  NINES_RETURN_IF_ERROR(At("the candidates", built.status()));
+  for (const LinkId link : (*built)->network().links()) {
+    upgrades[Index(link)].link = (*built)->network().link(link);
+  }
+  for (const std::string& warning : snapshot.warnings())
+    answer.add_warnings(warning);
+  if (const size_t assumed = (*built)->assumptions().link_failures.size();
+      assumed > 0) {
+    answer.add_warnings(Count(assumed, "candidate") +
+                        " without a failure figure: assumed from the length");
+  }
+  return upgrades;
+}
+
+void Rank(const v1::UpgradeSpec& spec, const std::vector<Upgrade>& upgrades,
+          size_t routes, const UpgradeResult& result, v1::Upgrades& answer) {
+  const auto saved = [&](double value) {
+    return std::max(0.0, *result.before - value) * kMinutesPerYear;
+  };
+  for (size_t i = 0; i < upgrades.size(); ++i) {
+    if (!result.alone[i]) continue;
+    v1::UpgradeRank& rank = *answer.add_ranking();
+    rank.set_candidate(static_cast<int>(i));
+    rank.set_link(spec.candidates(rank.candidate()).link().id());
+    rank.set_new_link(!upgrades[i].improves);
+    rank.set_cost(upgrades[i].cost);
+    rank.set_saved_minutes_per_year(saved(*result.alone[i]));
+    if (rank.cost() > 0)
+      rank.set_saved_minutes_per_cost(rank.saved_minutes_per_year() /
+                                      rank.cost());
+    rank.set_chosen(std::ranges::binary_search(result.chosen, i));
+    if (rank.chosen()) answer.set_cost(answer.cost() + rank.cost());
+  }
+  auto& ranking = *answer.mutable_ranking();
+  std::ranges::stable_sort(
+      ranking.pointer_begin(), ranking.pointer_end(), {}, [](const auto* rank) {
+        return rank->cost() == 0 && rank->saved_minutes_per_year() > 0
+                   ? -kInfinity
+                   : -rank->saved_minutes_per_cost();
+      });
+  answer.set_mean_unavailability_before(*result.before /
+                                        static_cast<double>(routes));
+  answer.set_mean_unavailability_after(result.after /
+                                       static_cast<double>(routes));
+  answer.set_saved_minutes_per_year(saved(result.after));
+  answer.set_proven_optimal(result.proven);
+}
+
+}  // namespace
+
+absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
+                                    const v1::UpgradeSpec& spec,
+                                    const Booked& booked) {
+  NINES_ASSIGN_OR_RETURN(ParsedPlan parsed,
+                         ParsePlan(snapshot, spec.plan(), booked));
+  NINES_RETURN_IF_ERROR(CheckQuantity("budget", spec.budget()));
+  for (PlanDemand& demand : parsed.demands) {
+    for (RouteQuery& query : demand) {
+      query.target.reset();
+      query.decide_only = false;
+      // A new link renumbers the risks that an exclusion names.
+      if (parsed.common.method.method != Method::kExact ||
+          query.objective != Objective::kMostAvailable ||
+          !query.excluded.empty()) {
+        return BadRequest(
+            "upgrades are valued by the exact method's most available routes, "
+            "without exclusions");
+      }
+    }
+  }
+  v1::JobResult blank;
+  NINES_ASSIGN_OR_RETURN(
+      std::vector<Upgrade> upgrades,
+      ParseCandidates(snapshot, spec, *blank.mutable_upgrade()));
+  return [&snapshot, &spec, blank, parsed = std::move(parsed),
+          upgrades = std::move(upgrades)](Control control) {
+    const Clock::time_point start = Clock::now();
+    control.max_work = parsed.common.max_work;
+    const UpgradeResult found = ChooseUpgrades(
+        snapshot.network(), parsed.demands, upgrades,
+        spec.has_budget() ? std::optional(spec.budget()) : std::nullopt,
+        control);
+    if (!found.before) return v1::JobResult();
+    v1::JobResult result = blank;
+    Rank(spec, upgrades, parsed.demands.size(), found,
+         *result.mutable_upgrade());
+    result.mutable_upgrade()->set_compute_seconds(SecondsSince(start));
+    return result;
+  };
+}
+
+}  // namespace nines
