@@ -40,4 +40,10 @@ class ChangeSignal {
   uint64_t version_ = 0;
 };
 
+// Sleeps, but no longer than until a stop request.
+inline void Pause(std::chrono::milliseconds time, const std::stop_token& stop) {
+  const ChangeSignal never;
+  never.WaitFor(never.version(), stop, time);
+}
+
 }  // namespace nines

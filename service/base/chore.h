@@ -18,8 +18,7 @@ inline std::jthread StartChore(const std::string& subject,
                                std::chrono::milliseconds pause,
                                const std::function<absl::Status()>& work) {
   return std::jthread([=](const std::stop_token& stop) {
-    for (absl::Status last; !stop.stop_requested();
-         ChangeSignal().WaitFor(0, stop, pause)) {
+    for (absl::Status last; !stop.stop_requested(); Pause(pause, stop)) {
       const absl::Status status = work();
       if (status == std::exchange(last, status)) continue;
       if (status.ok()) {

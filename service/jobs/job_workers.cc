@@ -117,7 +117,7 @@ void JobWorkers::Run(const Running& running) {
   };
   // Hours of work are worth waiting for a full disk to be cleared.
   for (bool wait = Passing(result.status());; wait = true) {
-    if (wait) ChangeSignal().WaitFor(0, closing_.get_token(), kStoreRetryWait);
+    if (wait) Pause(kStoreRetryWait, closing_.get_token());
     if (ChangeJobs(database_, complete).ok() || closing_.stop_requested())
       break;
   }

@@ -108,7 +108,7 @@ class PostgresDatabase final : public Database {
         if (!topics.ok()) break;
         for (const Topic topic : *topics) signal(topic).Notify();
       }
-      ChangeSignal().WaitFor(0, stop, 5 * kListenerTick);
+      Pause(5 * kListenerTick, stop);
     }
   }
 

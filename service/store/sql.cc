@@ -1,6 +1,5 @@
 #include "service/store/sql.h"
 
-#include <openssl/sha.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 
 #include "absl/strings/escaping.h"
 #include "google/protobuf/util/time_util.h"
+#include "service/base/digest.h"
 #include "service/base/status.h"
 #include "service/store/migrations.h"
 #include "service/store/postgres.h"
@@ -127,11 +127,7 @@ std::string PlaceAt(int64_t micros) {
 }
 
 std::string Fingerprint(const google::protobuf::MessageLite& request) {
-  const std::string bytes = request.SerializeAsString();
-  std::string digest(SHA256_DIGEST_LENGTH, '\0');
-  SHA256(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size(),
-         reinterpret_cast<uint8_t*>(digest.data()));
-  return absl::BytesToHexString(digest);
+  return absl::BytesToHexString(Digest(request.SerializeAsString()));
 }
 
 google::protobuf::Timestamp ToTimestamp(int64_t micros) {

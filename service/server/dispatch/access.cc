@@ -1,7 +1,6 @@
 #include "service/server/dispatch/access.h"
 
 #include <openssl/crypto.h>
-#include <openssl/sha.h>
 
 #include <algorithm>
 #include <array>
@@ -12,6 +11,7 @@
 #include "google/protobuf/descriptor.pb.h"
 #include "nines/v1/service.pb.h"
 #include "sdk/credentials.h"
+#include "service/base/digest.h"
 #include "service/base/status.h"
 #include "service/formats/message_json.h"
 #include "service/topology/validate.h"
@@ -31,13 +31,6 @@ constexpr std::array kProvisioningCalls = {"Reserve",
 // They change nothing, but show everything.
 constexpr std::array kRevealingCalls = {"ListAuditRecords", "BackUpStore"};
 constexpr size_t kShortestToken = 16;
-
-std::string Digest(absl::string_view token) {
-  std::string digest(SHA256_DIGEST_LENGTH, '\0');
-  SHA256(reinterpret_cast<const uint8_t*>(token.data()), token.size(),
-         reinterpret_cast<uint8_t*>(digest.data()));
-  return digest;
-}
 
 // Empty if the principal has no token. No error quotes where it was looked for,
 // in case the token itself was written there.
