@@ -177,6 +177,19 @@ absl::StatusOr<v1::JobResult> JobWorkers::Execute(const Running& running,
   return *std::move(result);
 }
 
+absl::Status JobWorkers::Renew(const Running& running) {
+  return database_.Write([&](Transaction& transaction) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const auto stored,
+                           job_store::Find(transaction, running.lease.job));
+    if (!stored || stored->cancel_requested) running.stop.request_stop();
+    NINES_ASSIGN_OR_RETURN(
+        const bool held,
+        job_store::Renew(transaction, running.lease, LeaseMicros()));
+    if (!held) running.stop.request_stop();
+    return absl::OkStatus();
+  });
+}
+
 void JobWorkers::Keep() {
   const ChangeSignal& cancelled = database_.signal(Topic::kJobsCancelled);
   while (!closing_.stop_requested()) {
@@ -185,25 +198,8 @@ void JobWorkers::Keep() {
     const std::map<int64_t, Running> all = running_;
     lock.unlock();
     bool renewed = true;
-    for (const auto& entry : all) {
-      const Running& running = entry.second;
-      renewed = database_
-                    .Write([&](Transaction& transaction) -> absl::Status {
-                      NINES_ASSIGN_OR_RETURN(
-                          const auto stored,
-                          job_store::Find(transaction, running.lease.job));
-                      if (!stored || stored->cancel_requested)
-                        running.stop.request_stop();
-                      NINES_ASSIGN_OR_RETURN(
-                          const bool held,
-                          job_store::Renew(transaction, running.lease,
-                                           LeaseMicros()));
-                      if (!held) running.stop.request_stop();
-                      return absl::OkStatus();
-                    })
-                    .ok() &&
-                renewed;
-    }
+    for (const auto& [token, running] : all)
+      renewed = Renew(running).ok() && renewed;
     if (renewed) TakeOverLeases(false).IgnoreError();
     cancelled.WaitFor(version, closing_.get_token(), options_.lease / 4);
   }

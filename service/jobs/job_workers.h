@@ -48,6 +48,8 @@ class JobWorkers {
                                         v1::JobEvent& last);
   absl::StatusOr<SnapshotPtr> SnapshotFor(const v1::Job& job,
                                           v1::JobSpec& spec);
+  // Stops the part if its job is cancelled or its lease is lost.
+  absl::Status Renew(const Running& running);
   void Keep();
   absl::Status TakeOverLeases(bool all);
   int64_t LeaseMicros() const {
