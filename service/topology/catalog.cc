@@ -104,21 +104,24 @@ absl::Status RevisionMismatch(const std::string& name, uint32_t current,
                ", but revision ", expected, " was expected; read it again");
 }
 
-absl::StatusOr<SnapshotPtr> Catalog::Lookup(const std::string& name) {
-  std::unique_lock lock(cache_mutex_);
+SnapshotPtr Catalog::Remembered(const std::string& name) {
+  const std::lock_guard lock(cache_mutex_);
   const auto found = newest_.find(name);
-  if (found == newest_.end()) return SnapshotPtr();
+  if (found == newest_.end()) return nullptr;
   found->second.last_used = ++clock_;
-  SnapshotPtr snapshot = found->second.snapshot;
-  lock.unlock();
-  if (!database_.shared()) return snapshot;
+  return found->second.snapshot;
+}
+
+absl::StatusOr<bool> Catalog::IsNewest(const SnapshotPtr& cached) {
+  if (cached == nullptr) return false;
+  if (!database_.shared()) return true;
   // A notification could come after a caller who has just made the change.
   NINES_ASSIGN_OR_RETURN(
       const Rows same,
       database_.Peek("SELECT revision FROM revisions JOIN topologies USING "
                      "(name, revision) WHERE name = $1 AND info = $2",
-                     {name, Seal(snapshot->info())}));
-  return same.empty() ? nullptr : snapshot;
+                     {cached->info().name(), Seal(cached->info())}));
+  return !same.empty();
 }
 
 void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
@@ -167,23 +170,27 @@ absl::StatusOr<SnapshotPtr> Catalog::Load(const std::string& name,
 
 absl::StatusOr<SnapshotPtr> Catalog::Get(const std::string& name,
                                          uint32_t revision) {
-  NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot, Lookup(name));
-  if (snapshot != nullptr &&
-      (revision == 0 || revision == snapshot->revision())) {
-    return snapshot;
-  }
+  SnapshotPtr cached = Remembered(name);
+  NINES_ASSIGN_OR_RETURN(const bool newest, IsNewest(cached));
+  if (newest && (revision == 0 || revision == cached->revision()))
+    return cached;
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   if (revision != 0) return Load(name, revision);
   const std::lock_guard lock(update_mutex_);
-  return Newest(name);
+  // Worth a second look only if the cache has moved on meanwhile.
+  return Remembered(name) == cached ? Reload(name) : Newest(name);
+}
+
+absl::StatusOr<SnapshotPtr> Catalog::Reload(const std::string& name) {
+  NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot, Load(name, 0));
+  Remember(name, snapshot);
+  return snapshot;
 }
 
 absl::StatusOr<SnapshotPtr> Catalog::Newest(const std::string& name) {
-  NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot, Lookup(name));
-  if (snapshot != nullptr) return snapshot;
-  NINES_ASSIGN_OR_RETURN(snapshot, Load(name, 0));
-  Remember(name, snapshot);
-  return snapshot;
+  const SnapshotPtr cached = Remembered(name);
+  NINES_ASSIGN_OR_RETURN(const bool newest, IsNewest(cached));
+  return newest ? cached : Reload(name);
 }
 
 absl::StatusOr<SnapshotPtr> Catalog::Resolve(const v1::TopologyRef& reference) {

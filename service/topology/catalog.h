@@ -66,10 +66,12 @@ class Catalog {
   };
 
   absl::StatusOr<SnapshotPtr> Load(const std::string& name, uint32_t revision);
-  // With `update_mutex_` held.
+  // These two with `update_mutex_` held.
   absl::StatusOr<SnapshotPtr> Newest(const std::string& name);
-  // Null unless the cache has the newest revision.
-  absl::StatusOr<SnapshotPtr> Lookup(const std::string& name);
+  absl::StatusOr<SnapshotPtr> Reload(const std::string& name);
+  // What the cache has, or null. Another replica may have replaced it.
+  SnapshotPtr Remembered(const std::string& name);
+  absl::StatusOr<bool> IsNewest(const SnapshotPtr& cached);
   void Remember(const std::string& name, const SnapshotPtr& snapshot);
 
   Database& database_;
