@@ -1,4 +1,4 @@
-// Checks of topologies and of the values in requests.
+// Checks of topologies.
 #pragma once
 
 #include <map>
@@ -9,6 +9,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
 #include "nines/v1/topology.pb.h"
+#include "service/base/checks.h"
 
 namespace nines {
 
@@ -36,13 +37,5 @@ absl::Status CheckSize(const v1::Topology& topology);
 // The error names the first fault, and its line if `origins` has it.
 absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,
                                                const Origins& origins = {});
-
-absl::Status CheckProbability(std::string_view field, double value);
-// A length, delay, cost, capacity or time: from 0 to kMaxQuantity.
-absl::Status CheckQuantity(std::string_view field, double value);
-absl::Status CheckRange(std::string_view field, double value, double low,
-                        double high);
-// What a topology, job or reservation is stored under.
-absl::Status CheckName(const std::string& field, const std::string& name);
 
 }  // namespace nines

@@ -11,10 +11,10 @@
 #include "google/protobuf/descriptor.pb.h"
 #include "nines/v1/service.pb.h"
 #include "sdk/credentials.h"
+#include "service/base/checks.h"
 #include "service/base/digest.h"
 #include "service/base/status.h"
 #include "service/formats/message_json.h"
-#include "service/topology/validate.h"
 
 namespace nines {
 namespace {
