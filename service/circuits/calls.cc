@@ -1,10 +1,11 @@
-#include "service/base/status.h"
-#include "service/server/dispatch/api.h"
+#include "service/base/call.h"
+#include "service/base/metrics.h"
+#include "service/circuits/ledger.h"
 
 namespace nines {
 
-absl::StatusOr<v1::Reservation> Api::Reserve(const v1::ReserveRequest& request,
-                                             const Call& call) {
+absl::StatusOr<v1::Reservation> calls::Reserve(
+    const v1::ReserveRequest& request, const Call& call) {
   v1::ReserveBatchRequest batch;
   batch.set_topology(request.topology());
   *batch.add_bookings() = request.booking();
@@ -13,44 +14,44 @@ absl::StatusOr<v1::Reservation> Api::Reserve(const v1::ReserveRequest& request,
   return std::move(*response.mutable_reservations(0));
 }
 
-absl::StatusOr<v1::ReserveBatchResponse> Api::ReserveBatch(
+absl::StatusOr<v1::ReserveBatchResponse> calls::ReserveBatch(
     const v1::ReserveBatchRequest& request, const Call& call) {
   NINES_ASSIGN_OR_RETURN(v1::ReserveBatchResponse response,
-                         ledger_.Reserve(request, call.control));
+                         call.ledger.Reserve(request, call.control));
   for (const v1::Reservation& reservation : response.reservations())
-    metrics_.CountRoute(reservation.route());
+    call.metrics.CountRoute(reservation.route());
   return response;
 }
 
-absl::StatusOr<v1::Reservation> Api::ConfirmReservation(
-    const v1::ConfirmReservationRequest& request, const Call& /*call*/) {
-  return ledger_.Confirm(request.topology(), request.id());
+absl::StatusOr<v1::Reservation> calls::ConfirmReservation(
+    const v1::ConfirmReservationRequest& request, const Call& call) {
+  return call.ledger.Confirm(request.topology(), request.id());
 }
 
-absl::StatusOr<v1::ReleaseReservationResponse> Api::ReleaseReservation(
-    const v1::ReleaseReservationRequest& request, const Call& /*call*/) {
+absl::StatusOr<v1::ReleaseReservationResponse> calls::ReleaseReservation(
+    const v1::ReleaseReservationRequest& request, const Call& call) {
   NINES_ASSIGN_OR_RETURN(const bool released,
-                         ledger_.Release(request.topology(), request.id()));
+                         call.ledger.Release(request.topology(), request.id()));
   v1::ReleaseReservationResponse response;
   response.set_released(released);
   return response;
 }
 
-absl::StatusOr<v1::Reservation> Api::GetReservation(
-    const v1::GetReservationRequest& request, const Call& /*call*/) {
-  return ledger_.Get(request.topology(), request.id());
+absl::StatusOr<v1::Reservation> calls::GetReservation(
+    const v1::GetReservationRequest& request, const Call& call) {
+  return call.ledger.Get(request.topology(), request.id());
 }
 
-absl::StatusOr<v1::ListReservationsResponse> Api::ListReservations(
-    const v1::ListReservationsRequest& request, const Call& /*call*/) {
-  return ledger_.List(request);
+absl::StatusOr<v1::ListReservationsResponse> calls::ListReservations(
+    const v1::ListReservationsRequest& request, const Call& call) {
+  return call.ledger.List(request);
 }
 
-absl::StatusOr<v1::RerouteReservationResponse> Api::RerouteReservation(
+absl::StatusOr<v1::RerouteReservationResponse> calls::RerouteReservation(
     const v1::RerouteReservationRequest& request, const Call& call) {
   auto response =
-      ledger_.Reroute(request.topology(), request.id(), call.control);
-  if (response.ok()) metrics_.CountRoute(response->route());
+      call.ledger.Reroute(request.topology(), request.id(), call.control);
+  if (response.ok()) call.metrics.CountRoute(response->route());
   return response;
 }
 

@@ -27,8 +27,8 @@ absl::Status Ledger::Write(const std::string& topology,
   });
 }
 
-absl::StatusOr<Booked> Ledger::BookedFor(
-    const Snapshot& snapshot, std::span<const v1::RouteSpec* const> specs) {
+absl::StatusOr<Booked> Ledger::BookedFor(const Snapshot& snapshot,
+                                         RouteSpecs specs) {
   Booked booked;
   const bool loads = std::ranges::any_of(
       specs, [](auto* spec) { return AsksForBandwidth(*spec); });

@@ -8,7 +8,6 @@
 #pragma once
 
 #include <functional>
-#include <span>
 
 #include "core/model/control.h"
 #include "service/circuits/reservation_table.h"
@@ -16,16 +15,15 @@
 
 namespace nines {
 
-class Ledger {
+class Ledger final : public Bookings {
  public:
   // `now` gives microseconds since 1970.
   Ledger(Database& database, Catalog& catalog,
          std::function<int64_t()> now = NowMicros)
       : database_(database), catalog_(catalog), now_(std::move(now)) {}
 
-  // What these requests need to know. Reads nothing if that is nothing.
   absl::StatusOr<Booked> BookedFor(const Snapshot& snapshot,
-                                   std::span<const v1::RouteSpec* const> specs);
+                                   RouteSpecs specs) override;
 
   absl::StatusOr<v1::ReserveBatchResponse> Reserve(
       const v1::ReserveBatchRequest& request, const Control& control);

@@ -1,12 +1,13 @@
-#include "service/estimation/estimate.h"
-
+// A topology's figures from a log of outages.
 #include "core/estimation/estimation.h"
 #include "service/analysis/named_routes.h"
 #include "service/analysis/render.h"
+#include "service/base/call.h"
 #include "service/base/limits.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
 #include "service/formats/outage_log.h"
+#include "service/topology/catalog.h"
 
 namespace nines {
 namespace {
@@ -174,8 +175,6 @@ void AddWarnings(const Snapshot& snapshot,
   }
 }
 
-}  // namespace
-
 absl::StatusOr<v1::EstimateFiguresResponse> EstimateFromLog(
     const Snapshot& snapshot, const v1::EstimateFiguresRequest& request,
     const Control& control) {
@@ -228,6 +227,15 @@ absl::StatusOr<v1::EstimateFiguresResponse> EstimateFromLog(
     response.add_warnings(warning);
   AddWarnings(snapshot, response);
   return response;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::EstimateFiguresResponse> calls::EstimateFigures(
+    const v1::EstimateFiguresRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         call.catalog.Resolve(request.topology()));
+  return EstimateFromLog(*snapshot, request, call.control);
 }
 
 }  // namespace nines

@@ -1,7 +1,8 @@
-#include "service/inference/explain.h"
-
+// What evidence means for routes and reservations, in names and words.
 #include "core/inference/inference.h"
+#include "service/analysis/named_reservations.h"
 #include "service/analysis/named_routes.h"
+#include "service/base/call.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/circuits/assessment.h"
@@ -187,8 +188,6 @@ class Explainer {
   Evidence evidence_;
 };
 
-}  // namespace
-
 absl::StatusOr<v1::ExplainRoutesResponse> Explain(
     const Snapshot& snapshot, const v1::ExplainRoutesRequest& request,
     const std::vector<v1::Reservation>& reservations, const Control& control) {
@@ -213,6 +212,17 @@ absl::StatusOr<v1::ExplainRoutesResponse> Explain(
   for (const std::string& warning : snapshot.warnings())
     response.add_warnings(warning);
   return response;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::ExplainRoutesResponse> calls::ExplainRoutes(
+    const v1::ExplainRoutesRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         call.catalog.Resolve(request.topology()));
+  NINES_ASSIGN_OR_RETURN(const auto reservations,
+                         ReservationsOf(request, call.ledger));
+  return Explain(*snapshot, request, reservations, call.control);
 }
 
 }  // namespace nines

@@ -11,12 +11,12 @@ namespace nines {
 
 class JobQueue {
  public:
-  JobQueue(Database& database, Catalog& catalog, Ledger& ledger,
+  JobQueue(Database& database, Catalog& catalog, Bookings& bookings,
            JobOptions options)
       : database_(database),
         catalog_(catalog),
         max_queued_(options.max_queued),
-        workers_(database, catalog, ledger, options) {}
+        workers_(database, catalog, bookings, options) {}
 
   // Queues again what a crash interrupted, and starts the workers.
   absl::Status Open() { return workers_.Start(); }

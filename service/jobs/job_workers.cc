@@ -53,7 +53,7 @@ absl::StatusOr<Task> JobWorkers::Prepare(const Snapshot& snapshot,
                                          const v1::JobSpec& spec,
                                          JobPart part) {
   NINES_ASSIGN_OR_RETURN(const Booked booked,
-                         ledger_.BookedFor(snapshot, RouteSpecsOf(spec)));
+                         bookings_.BookedFor(snapshot, RouteSpecsOf(spec)));
   NINES_ASSIGN_OR_RETURN(Task task, PrepareTask(snapshot, spec, booked, part));
   if (const int64_t bytes = EstimatedJobBytes(snapshot, spec);
       bytes > options_.max_bytes) {

@@ -7,7 +7,6 @@
 #include <thread>
 #include <vector>
 
-#include "service/circuits/ledger.h"
 #include "service/jobs/job_parts.h"
 #include "service/jobs/options.h"
 #include "service/jobs/task.h"
@@ -20,11 +19,11 @@ absl::Status ChangeJobs(Database& database, const Database::Work& work);
 
 class JobWorkers {
  public:
-  JobWorkers(Database& database, Catalog& catalog, Ledger& ledger,
+  JobWorkers(Database& database, Catalog& catalog, Bookings& bookings,
              JobOptions options)
       : database_(database),
         catalog_(catalog),
-        ledger_(ledger),
+        bookings_(bookings),
         options_(options) {}
   // What is running goes back into the queue.
   ~JobWorkers();
@@ -58,7 +57,7 @@ class JobWorkers {
 
   Database& database_;
   Catalog& catalog_;
-  Ledger& ledger_;
+  Bookings& bookings_;
   const JobOptions options_;
   const int64_t server_ = RandomToken();
   std::stop_source closing_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <span>
 #include <string>
 
 #include "absl/container/flat_hash_map.h"
@@ -22,6 +23,17 @@ struct Booked {
     const auto found = loads.find(link);
     return found == loads.end() ? 0 : found->second;
   }
+};
+
+using RouteSpecs = std::span<const v1::RouteSpec* const>;
+
+// Where searches learn what is booked.
+class Bookings {
+ public:
+  virtual ~Bookings() = default;
+  // What these requests need to know. Reads nothing if that is nothing.
+  virtual absl::StatusOr<Booked> BookedFor(const Snapshot& snapshot,
+                                           RouteSpecs specs) = 0;
 };
 
 inline bool AsksForBandwidth(const v1::RouteSpec& spec) {

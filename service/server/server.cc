@@ -9,11 +9,12 @@
 #include <atomic>
 #include <mutex>
 
-#include "nines/v1/service.grpc.pb.h"
 #include "service/base/chore.h"
+#include "service/base/metrics.h"
 #include "service/base/status.h"
 #include "service/jobs/job_store.h"
-#include "service/server/dispatch/dispatcher.h"
+#include "service/server/dispatch/subjects.h"
+#include "service/server/grpc_service.h"
 #include "service/server/listening.h"
 #include "service/server/tls.h"
 #include "service/store/migrations.h"
@@ -21,44 +22,14 @@
 namespace nines {
 namespace {
 
-class GrpcService final : public v1::NinesService::CallbackService {
- public:
-  GrpcService(Api& api, Dispatcher& dispatcher)
-      : api_(api), dispatcher_(dispatcher) {}
-
-#define NINES_BIND(Name, Response)                                         \
-  grpc::ServerUnaryReactor* Name(grpc::CallbackServerContext* context,     \
-                                 const v1::Name##Request* request,         \
-                                 v1::Response* response) override {        \
-    static const CallKind& kind = *new CallKind{#Name};                    \
-    return dispatcher_.Unary(                                              \
-        kind, *context, [=, this](const Call& call, const auto&) {         \
-          absl::StatusOr<v1::Response> result = api_.Name(*request, call); \
-          if (result.ok()) response->Swap(&*result);                       \
-          return result.status();                                          \
-        });                                                                \
-  }
-  NINES_UNARY_CALLS(NINES_BIND)
-#undef NINES_BIND
-
-#define NINES_BIND(Name, Response)                                            \
-  grpc::ServerWriteReactor<v1::Response>* Name(                               \
-      grpc::CallbackServerContext* context, const v1::Name##Request* request) \
-      override {                                                              \
-    static const CallKind& kind = *new CallKind{#Name};                       \
-    return dispatcher_.Stream<v1::Response>(                                  \
-        kind, *context,                                                       \
-        [=, this](const Call& call, const Writer<v1::Response>& write) {      \
-          return api_.Name(*request, call, write);                            \
-        });                                                                   \
-  }
-  NINES_STREAM_CALLS(NINES_BIND)
-#undef NINES_BIND
-
- private:
-  Api& api_;
-  Dispatcher& dispatcher_;
-};
+Admission AdmissionOf(const ServerOptions& options) {
+  // With workers as their equals, gRPC's threads would get too little time
+  // under overload to read calls and refuse them, and all would wait in the
+  // sockets.
+  const int niceness = options.listen.empty() ? 0 : 10;
+  return {options.max_running_calls, options.max_waiting_calls,
+          options.max_streams, options.max_wait, niceness};
+}
 
 // Reflection would answer without the dispatcher, and so without a role.
 class WithoutReflection final : public grpc::ServerBuilderOption {
@@ -101,7 +72,9 @@ class Port {
 
   void SetReady(bool ready) {
     if (server_ == nullptr) return;
-    for (const char* service : {"", v1::NinesService::service_full_name()})
+    for (const std::string& service :
+         {std::string(),
+          v1::ServerInfo::descriptor()->file()->service(0)->full_name()})
       server_->GetHealthCheckService()->SetServingStatus(service, ready);
   }
 
@@ -128,7 +101,7 @@ class GrpcServer final : public Server {
   ~GrpcServer() override {
     chores_.clear();
     SetReady(false);
-    dispatcher_.BeginDrain();
+    if (dispatcher_) dispatcher_->BeginDrain();
     main_.Close(options_.drain_time);
     probes_.Close({});
   }
@@ -143,10 +116,11 @@ class GrpcServer final : public Server {
     NINES_RETURN_IF_ERROR(tls_.Load());
     NINES_RETURN_IF_ERROR(access_.Load());
     NINES_ASSIGN_OR_RETURN(database_, OpenStore(options_.store));
-    service_.emplace(api_.emplace(*database_, options_.jobs, metrics_),
-                     dispatcher_);
+    subjects_.emplace(*database_, metrics_, options_.jobs);
+    dispatcher_.emplace(subjects_->backend(), access_, AdmissionOf(options_));
+    service_ = MakeGrpcService(*dispatcher_);
     NINES_RETURN_IF_ERROR(OpenPorts());
-    NINES_RETURN_IF_ERROR(api_->Open());
+    NINES_RETURN_IF_ERROR(subjects_->Open());
     if (options_.listen.empty()) return absl::OkStatus();
     using std::chrono::milliseconds;
     last_check_ = Clock::now();
@@ -160,7 +134,7 @@ class GrpcServer final : public Server {
                                  [this] { return access_.Load(); }));
     chores_.push_back(
         StartChore("the waiting calls", milliseconds(100), [this] {
-          dispatcher_.RefuseLate();
+          dispatcher_->RefuseLate();
           return absl::OkStatus();
         }));
     return absl::OkStatus();
@@ -186,7 +160,7 @@ class GrpcServer final : public Server {
     }
     grpc::ServerBuilder builder;
     builder.SetMaxReceiveMessageSize(options_.max_request_bytes);
-    builder.RegisterService(&*service_);
+    builder.RegisterService(service_.get());
     NINES_RETURN_IF_ERROR(main_.Open(builder, options_.listen,
                                      tls_.Credentials(), access_.open()));
     if (options_.probe_listen.empty()) return absl::OkStatus();
@@ -203,7 +177,7 @@ class GrpcServer final : public Server {
   }
 
   absl::Status CheckStore() {
-    Gauges gauges = {.calls_waiting = dispatcher_.waiting()};
+    Gauges gauges = {.calls_waiting = dispatcher_->waiting()};
     absl::Status status =
         database_->Read([&](Transaction& transaction) -> absl::Status {
           NINES_RETURN_IF_ERROR(FormatNumber(transaction).status());
@@ -228,7 +202,7 @@ class GrpcServer final : public Server {
     if (SecondsSince(last_check_) < kLongestSilenceSeconds)
       return absl::OkStatus();
     SetReady(false);
-    metrics_.Set({.calls_waiting = dispatcher_.waiting()});
+    metrics_.Set({.calls_waiting = dispatcher_->waiting()});
     return absl::UnavailableError("the store does not answer");
   }
 
@@ -241,9 +215,9 @@ class GrpcServer final : public Server {
   Metrics metrics_;
   std::string metrics_address_;
   std::unique_ptr<Database> database_;
-  std::optional<Api> api_;
-  Dispatcher dispatcher_{options_, access_, metrics_};
-  std::optional<GrpcService> service_;
+  std::optional<Subjects> subjects_;
+  std::optional<Dispatcher> dispatcher_;
+  std::unique_ptr<grpc::Service> service_;
   // gRPC starts no server without a service. This one refuses every call.
   grpc::CallbackGenericService nothing_;
   Port main_;

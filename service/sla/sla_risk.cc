@@ -1,7 +1,8 @@
-#include "service/sla/sla_risk.h"
-
+// The risk that routes and reservations break their contracts.
 #include "core/sla/sla.h"
+#include "service/analysis/named_reservations.h"
 #include "service/analysis/named_routes.h"
+#include "service/base/call.h"
 #include "service/base/status.h"
 
 namespace nines {
@@ -14,8 +15,6 @@ v1::PeriodRisk RiskIn(const OutageProcess& process, double hours,
   risk.set_breach_probability(process.BreachChance(hours, allowed));
   return risk;
 }
-
-}  // namespace
 
 absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
     const Snapshot& snapshot, const v1::AssessSlaRequest& request,
@@ -77,6 +76,17 @@ absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
     response.add_warnings(Count(left_out, "reservation") +
                           " without an availability: left out");
   return response;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::AssessSlaResponse> calls::AssessSla(
+    const v1::AssessSlaRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                         call.catalog.Resolve(request.topology()));
+  NINES_ASSIGN_OR_RETURN(const auto reservations,
+                         ReservationsOf(request, call.ledger));
+  return AssessSlaRisks(*snapshot, request, reservations, call.control);
 }
 
 }  // namespace nines

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "core/model/parallel.h"
+#include "service/circuits/ledger.h"
 #include "service/jobs/job_queue.h"
 #include "service/routing/route_answer.h"
 #include "service/server/dispatch/worker_pool.h"

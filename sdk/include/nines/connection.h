@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "nines/calls.h"
 #include "nines/options.h"
 #include "nines/v1/service.pb.h"
 
@@ -19,44 +20,6 @@ namespace nines {
 // Receives each message of a stream, and returns false to end it early.
 template <class Message>
 using Reader = std::function<bool(const Message&)>;
-
-// The calls with one response, as (name, response type). Each takes a
-// v1::<name>Request; service.proto says what it does.
-#define NINES_UNARY_CALLS(CALL)                        \
-  CALL(GetServerInfo, ServerInfo)                      \
-  CALL(PutTopology, TopologyInfo)                      \
-  CALL(GetTopology, GetTopologyResponse)               \
-  CALL(ListTopologies, ListTopologiesResponse)         \
-  CALL(DeleteTopology, DeleteTopologyResponse)         \
-  CALL(ImportTopology, ImportTopologyResponse)         \
-  CALL(ExportTopology, ExportTopologyResponse)         \
-  CALL(InspectTopology, Inspection)                    \
-  CALL(ComputeRoute, Route)                            \
-  CALL(EvaluateRoute, Route)                           \
-  CALL(ExplainRoutes, ExplainRoutesResponse)           \
-  CALL(AssessSla, AssessSlaResponse)                   \
-  CALL(EstimateFigures, EstimateFiguresResponse)       \
-  CALL(PatchTopology, PatchTopologyResponse)           \
-  CALL(Reserve, Reservation)                           \
-  CALL(ReserveBatch, ReserveBatchResponse)             \
-  CALL(ConfirmReservation, Reservation)                \
-  CALL(RerouteReservation, RerouteReservationResponse) \
-  CALL(ReleaseReservation, ReleaseReservationResponse) \
-  CALL(GetReservation, Reservation)                    \
-  CALL(ListReservations, ListReservationsResponse)     \
-  CALL(StartJob, Job)                                  \
-  CALL(GetJob, Job)                                    \
-  CALL(ListJobs, ListJobsResponse)                     \
-  CALL(CancelJob, Job)                                 \
-  CALL(DeleteJob, DeleteJobResponse)                   \
-  CALL(ListAuditRecords, ListAuditRecordsResponse)
-
-// The calls with a stream of responses, in the same form.
-#define NINES_STREAM_CALLS(CALL)    \
-  CALL(ComputeRoutes, Route)        \
-  CALL(WatchTopology, TopologyInfo) \
-  CALL(WatchJob, JobEvent)          \
-  CALL(BackUpStore, BackupChunk)
 
 template <class Response>
 using Callback = std::function<void(absl::StatusOr<Response>)>;

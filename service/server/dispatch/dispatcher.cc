@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "service/base/log.h"
+#include "service/base/metrics.h"
 #include "service/base/status.h"
 #include "service/store/audit.h"
 
@@ -13,53 +14,20 @@ namespace {
 
 constexpr size_t kMaxRequestIdBytes = 128;
 
-class UnaryReactor final : public grpc::ServerUnaryReactor {
- public:
-  std::stop_token cancelled() const { return stop_.get_token(); }
-
- private:
-  void OnCancel() override { stop_.request_stop(); }
-  void OnDone() override { delete this; }
-
-  std::stop_source stop_;
-};
-
 // Somewhat before the caller's, so that the best answer so far still arrives.
-Clock::time_point SearchDeadline(const grpc::CallbackServerContext& context) {
+Clock::time_point SearchDeadline(Clock::time_point deadline) {
   using std::chrono::milliseconds;
-  const auto left = context.deadline() - std::chrono::system_clock::now();
-  if (left > std::chrono::years(1)) return Clock::time_point::max();
-  return Clock::now() + left -
-         std::clamp<Clock::duration>(left / 5, milliseconds(2),
-                                     milliseconds(200));
+  if (deadline == Clock::time_point::max()) return deadline;
+  return deadline - std::clamp<Clock::duration>((deadline - Clock::now()) / 5,
+                                                milliseconds(2),
+                                                milliseconds(200));
 }
 
-std::optional<std::string> Metadata(const grpc::CallbackServerContext& context,
-                                    const char* key) {
-  const auto found = context.client_metadata().find(key);
-  if (found == context.client_metadata().end()) return std::nullopt;
-  return std::string(found->second.data(), found->second.size());
-}
-
-std::string RequestId(const grpc::CallbackServerContext& context) {
-  std::string id = Metadata(context, kRequestIdKey).value_or("");
+std::string RequestId(const std::string& id) {
   if (!id.empty() && id.size() <= kMaxRequestIdBytes &&
       std::ranges::all_of(id, absl::ascii_isgraph))
     return id;
   return absl::StrCat(absl::Hex(RandomToken(), absl::kZeroPad16));
-}
-
-Credentials CredentialsOf(const grpc::CallbackServerContext& context) {
-  Credentials credentials = {.authorization =
-                                 Metadata(context, "authorization")};
-  const auto peer = context.auth_context();
-  if (peer == nullptr || !peer->IsPeerAuthenticated()) return credentials;
-  for (const char* property :
-       {"x509_common_name", "x509_subject_alternative_name"}) {
-    for (const grpc::string_ref& name : peer->FindPropertyValues(property))
-      credentials.certificate_names.emplace_back(name.data(), name.size());
-  }
-  return credentials;
 }
 
 // Successful reads are many, and say little.
@@ -75,8 +43,9 @@ LogLevel LevelFor(const CallKind& kind, const absl::Status& status) {
              : LogLevel::kInfo;
 }
 
-absl::Status Overloaded(const char* what) {
-  return Error(v1::ERROR_REASON_OVERLOADED, "the server has too many ", what,
+absl::Status Overloaded(const CallKind& kind) {
+  return Error(v1::ERROR_REASON_OVERLOADED, "the server has too many ",
+               kind.streams ? "streams" : "calls",
                " under way; try again later");
 }
 
@@ -85,8 +54,8 @@ absl::Status Overloaded(const char* what) {
 // One call, from its arrival to its end.
 struct Dispatcher::Visit {
   const CallKind& kind;
-  grpc::CallbackServerContext& context;
-  Handler handler;
+  Caller caller;
+  Messages messages;
   Finish finish;
   Call call;
   Clock::time_point start = Clock::now();
@@ -94,39 +63,30 @@ struct Dispatcher::Visit {
   Actor actor{};
 };
 
-grpc::ServerUnaryReactor* Dispatcher::Unary(
-    const CallKind& kind, grpc::CallbackServerContext& context,
-    Handler handler) {
-  auto* reactor = new UnaryReactor;
-  Dispatch(calls_, kind, context, reactor->cancelled(), std::move(handler),
-           [reactor](const grpc::Status& status) { reactor->Finish(status); });
-  return reactor;
-}
-
-void Dispatcher::Dispatch(WorkerPool& pool, const CallKind& kind,
-                          grpc::CallbackServerContext& context,
-                          std::stop_token cancelled, Handler handler,
-                          Finish finish) {
+void Dispatcher::Dispatch(const CallKind& kind, Caller caller,
+                          Clock::time_point deadline, std::stop_token cancelled,
+                          Messages messages, Finish finish) {
   const auto visit = std::make_shared<Visit>(
       Visit{kind,
-            context,
-            std::move(handler),
+            std::move(caller),
+            std::move(messages),
             std::move(finish),
-            {{std::move(cancelled), SearchDeadline(context)},
+            {backend_,
+             {std::move(cancelled), SearchDeadline(deadline)},
              draining_.get_token()}});
-  visit->actor.request_id = RequestId(context);
-  if (kind.role != Role::kRead) visit->actor.peer = context.peer();
-  if (!access_.open()) visit->credentials = CredentialsOf(context);
+  visit->actor.request_id = RequestId(visit->caller.request_id);
+  if (kind.role != Role::kRead) visit->actor.peer = visit->caller.peer();
+  if (!access_.open()) visit->credentials = visit->caller.credentials();
   if (const absl::Status refusal = Authorize(*visit); !refusal.ok())
     return End(*visit, refusal);
   if (draining_.stop_requested()) return End(*visit, WatchStop::Status());
-  const bool admitted = pool.Submit([this, visit, &pool] {
-    const bool late =
-        &pool == &calls_ && Clock::now() - visit->start > max_wait_;
-    End(*visit, late ? Overloaded("calls") : Run(*visit));
-  });
-  if (!admitted)
-    End(*visit, Overloaded(&pool == &calls_ ? "calls" : "streams"));
+  const bool admitted =
+      (kind.streams ? streams_ : calls_).Submit([this, visit] {
+        const bool late =
+            !visit->kind.streams && Clock::now() - visit->start > max_wait_;
+        End(*visit, late ? Overloaded(visit->kind) : Run(*visit));
+      });
+  if (!admitted) End(*visit, Overloaded(kind));
 }
 
 absl::Status Dispatcher::Authorize(Visit& visit) const {
@@ -138,9 +98,14 @@ absl::Status Dispatcher::Run(Visit& visit) const {
   if (visit.call.control.stop.stop_requested()) return absl::CancelledError();
   const ActingAs acting(visit.actor);
   absl::Status revoked;
+  // A new policy may take the role away while a stream runs.
+  const auto write = [&](const google::protobuf::Message& message) {
+    return (revoked = Authorize(visit)).ok() && visit.messages.write(message);
+  };
   try {
-    absl::Status status = visit.handler(
-        visit.call, [&] { return (revoked = Authorize(visit)).ok(); });
+    absl::Status status = visit.kind.handle(
+        {visit.messages.request, visit.messages.response, std::cref(write)},
+        visit.call);
     return revoked.ok() ? status : revoked;
   } catch (const std::bad_alloc&) {
     return Error(v1::ERROR_REASON_OVERLOADED,
@@ -150,25 +115,19 @@ absl::Status Dispatcher::Run(Visit& visit) const {
 
 void Dispatcher::End(const Visit& visit, const absl::Status& status) const {
   const double seconds = SecondsSince(visit.start);
-  const v1::ErrorReason reason = ReasonOf(status);
-  metrics_.CountCall(visit.kind.name, status.code(), seconds);
+  backend_.metrics.CountCall(visit.kind.name, status.code(), seconds);
   if (const LogLevel level = LevelFor(visit.kind, status); Logs(level)) {
     LogFields fields = {{"request_id", visit.actor.request_id},
                         {"call", visit.kind.name},
                         {"principal", visit.actor.principal},
-                        {"peer", visit.context.peer()},
+                        {"peer", visit.caller.peer()},
                         {"code", absl::StatusCodeToString(status.code())},
                         {"seconds", seconds}};
     if (!status.ok())
       fields.emplace_back("error", std::string(status.message()));
     Log(level, "a call ends", fields);
   }
-  visit.context.AddTrailingMetadata(kRequestIdKey, visit.actor.request_id);
-  if (reason != v1::ERROR_REASON_UNSPECIFIED)
-    visit.context.AddTrailingMetadata(kErrorReasonKey,
-                                      v1::ErrorReason_Name(reason));
-  visit.finish({static_cast<grpc::StatusCode>(status.code()),
-                std::string(status.message())});
+  visit.finish(status, visit.actor.request_id);
 }
 
 }  // namespace nines

@@ -1,93 +1,55 @@
-// The one way from gRPC to a handler. It checks the caller's role, admits or
-// refuses the call, moves it to a worker thread, ties the handler's Control to
-// the caller's deadline and cancellation, and logs and counts the end.
+// The one way from a transport to a handler. It checks the caller's role,
+// admits or refuses the call, moves it to a worker thread, ties the handler's
+// Control to the caller's deadline and cancellation, and logs and counts the
+// end. Safe for any number of threads.
 #pragma once
 
-#include <grpcpp/server_context.h>
-#include <grpcpp/support/server_callback.h>
-
-#include <condition_variable>
 #include <functional>
-#include <memory>
-#include <mutex>
+#include <string>
 
-#include "service/server/dispatch/access.h"
-#include "service/server/dispatch/api.h"
+#include "service/server/dispatch/call_kinds.h"
 #include "service/server/dispatch/worker_pool.h"
-#include "service/server/server.h"
 
 namespace nines {
 
-// A stream that a worker thread writes to, one message at a time.
-template <class Message>
-class StreamReactor final : public grpc::ServerWriteReactor<Message> {
- public:
-  // Returns when gRPC has taken the message, so a slow reader costs no memory.
-  bool Write(const Message& message) {
-    std::unique_lock lock(mutex_);
-    written_.reset();
-    lock.unlock();
-    this->StartWrite(&message);
-    lock.lock();
-    done_.wait(lock, [&] { return written_.has_value(); });
-    return *written_;
-  }
-  std::stop_token cancelled() const { return stop_.get_token(); }
-
- private:
-  void OnWriteDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
-    written_ = ok;
-    done_.notify_one();
-  }
-  void OnCancel() override { stop_.request_stop(); }
-  void OnDone() override { delete this; }
-
-  std::stop_source stop_;
-  std::mutex mutex_;
-  std::condition_variable done_;
-  std::optional<bool> written_;
+struct Caller {
+  // Asked only where they matter, and never after the call has finished.
+  std::function<Credentials()> credentials;
+  std::function<std::string()> peer;
+  // One is made up if this is empty or unfit for a log.
+  std::string request_id{};
 };
 
-struct CallKind {
-  std::string name;
-  Role role = RoleNeededFor(name);
+// Calls and streams beyond these numbers are refused, as is a call that has
+// waited too long for a worker.
+struct Admission {
+  size_t max_running_calls;
+  size_t max_waiting_calls;
+  size_t max_streams;
+  std::chrono::milliseconds max_wait;
+  // Of the workers, beside the transport's threads.
+  int niceness = 0;
 };
 
 class Dispatcher {
  public:
-  // Whether the caller still has the role, which a new policy may take away.
-  using StillAllowed = std::function<bool()>;
-  using Handler = std::function<absl::Status(const Call&, const StillAllowed&)>;
+  // Called once, on any thread, perhaps before Dispatch returns.
+  using Finish =
+      std::function<void(const absl::Status&, const std::string& request_id)>;
 
-  Dispatcher(const ServerOptions& options, const Access& access,
-             Metrics& metrics)
-      : access_(access),
-        metrics_(metrics),
-        max_wait_(options.max_wait),
-        calls_(options.max_running_calls, options.max_waiting_calls, max_wait_,
-               NicenessFor(options)),
-        streams_(options.max_streams, 0, max_wait_, NicenessFor(options)) {}
+  Dispatcher(const Backend& backend, const Access& access,
+             const Admission& admission)
+      : backend_(backend),
+        access_(access),
+        max_wait_(admission.max_wait),
+        calls_(admission.max_running_calls, admission.max_waiting_calls,
+               max_wait_, admission.niceness),
+        streams_(admission.max_streams, 0, max_wait_, admission.niceness) {}
 
-  grpc::ServerUnaryReactor* Unary(const CallKind& kind,
-                                  grpc::CallbackServerContext& context,
-                                  Handler handler);
-
-  template <class Message, class StreamHandler>
-  grpc::ServerWriteReactor<Message>* Stream(
-      const CallKind& kind, grpc::CallbackServerContext& context,
-      StreamHandler handler) {
-    auto* reactor = new StreamReactor<Message>;
-    Dispatch(
-        streams_, kind, context, reactor->cancelled(),
-        [reactor, handler](const Call& call, const StillAllowed& allowed) {
-          return handler(call, [&](const Message& message) {
-            return allowed() && reactor->Write(message);
-          });
-        },
-        [reactor](const grpc::Status& status) { reactor->Finish(status); });
-    return reactor;
-  }
+  // Never blocks. The deadline is the caller's own, or
+  // Clock::time_point::max().
+  void Dispatch(const CallKind& kind, Caller caller, Clock::time_point deadline,
+                std::stop_token cancelled, Messages messages, Finish finish);
 
   void BeginDrain() { draining_.request_stop(); }
   // Refuses the calls that have waited too long, though no worker has come
@@ -97,24 +59,13 @@ class Dispatcher {
 
  private:
   struct Visit;
-  using Finish = std::function<void(const grpc::Status&)>;
 
-  // With workers as their equals, gRPC's threads would get too little time
-  // under overload to read calls and refuse them, and all would wait in the
-  // sockets.
-  static int NicenessFor(const ServerOptions& options) {
-    return options.listen.empty() ? 0 : 10;
-  }
-
-  void Dispatch(WorkerPool& pool, const CallKind& kind,
-                grpc::CallbackServerContext& context, std::stop_token cancelled,
-                Handler handler, Finish finish);
   absl::Status Authorize(Visit& visit) const;
   absl::Status Run(Visit& visit) const;
   void End(const Visit& visit, const absl::Status& status) const;
 
+  const Backend backend_;
   const Access& access_;
-  Metrics& metrics_;
   const std::chrono::milliseconds max_wait_;
   std::stop_source draining_;
   WorkerPool calls_;

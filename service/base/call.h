@@ -1,20 +1,35 @@
-// What each call does, free of gRPC: check, resolve the topology, call core,
-// render. Safe for any number of threads.
+// What a call's handler is given. Each subject defines its handlers in its
+// calls.cc; they know no transport, and are safe for any number of threads.
 #pragma once
 
 #include <functional>
 
 #include "core/model/control.h"
-#include "nines/connection.h"
-#include "service/base/metrics.h"
+#include "nines/calls.h"
+#include "nines/v1/service.pb.h"
 #include "service/base/status.h"
-#include "service/circuits/ledger.h"
-#include "service/jobs/job_queue.h"
-#include "service/topology/catalog.h"
 
 namespace nines {
 
-struct Call {
+class Bookings;
+class Catalog;
+class Database;
+class JobQueue;
+class Ledger;
+class Metrics;
+
+// The parts of a server that calls work on.
+struct Backend {
+  Database& database;
+  Metrics& metrics;
+  Catalog& catalog;
+  Ledger& ledger;
+  // The ledger, as far as a search needs it.
+  Bookings& bookings;
+  JobQueue& jobs;
+};
+
+struct Call : Backend {
   // Stops when the caller cancels; its deadline leaves time for the reply.
   Control control;
   // Stops when the server begins to shut down, which ends open-ended streams.
@@ -50,36 +65,19 @@ class WatchStop {
 template <class Message>
 using Writer = std::function<bool(const Message&)>;
 
-class Api {
- public:
-  Api(Database& database, JobOptions jobs, Metrics& metrics)
-      : database_(database),
-        metrics_(metrics),
-        catalog_(database),
-        ledger_(database, catalog_),
-        jobs_(database, catalog_, ledger_, jobs) {}
-
-  // Begins to run the stored jobs.
-  absl::Status Open() { return jobs_.Open(); }
+namespace calls {
 
 #define NINES_DECLARE(Name, Response)                                 \
   absl::StatusOr<v1::Response> Name(const v1::Name##Request& request, \
                                     const Call& call);
-  NINES_UNARY_CALLS(NINES_DECLARE)
+NINES_UNARY_CALLS(NINES_DECLARE)
 #undef NINES_DECLARE
 
 #define NINES_DECLARE(Name, Response)                                   \
   absl::Status Name(const v1::Name##Request& request, const Call& call, \
                     const Writer<v1::Response>& write);
-  NINES_STREAM_CALLS(NINES_DECLARE)
+NINES_STREAM_CALLS(NINES_DECLARE)
 #undef NINES_DECLARE
 
- private:
-  Database& database_;
-  Metrics& metrics_;
-  Catalog catalog_;
-  Ledger ledger_;
-  JobQueue jobs_;
-};
-
+}  // namespace calls
 }  // namespace nines

@@ -1,13 +1,13 @@
+// The reservations that an analysis is about.
+#pragma once
+
+#include <vector>
+
 #include "service/base/limits.h"
 #include "service/base/status.h"
-#include "service/estimation/estimate.h"
-#include "service/inference/explain.h"
-#include "service/server/dispatch/api.h"
-#include "service/sla/sla_risk.h"
+#include "service/circuits/ledger.h"
 
 namespace nines {
-
-namespace {
 
 template <class Request>
 absl::StatusOr<std::vector<v1::Reservation>> ReservationsOf(
@@ -42,33 +42,6 @@ absl::StatusOr<std::vector<v1::Reservation>> ReservationsOf(
     listing.set_page_token(page.next_page_token());
   }
   return reservations;
-}
-
-}  // namespace
-
-absl::StatusOr<v1::ExplainRoutesResponse> Api::ExplainRoutes(
-    const v1::ExplainRoutesRequest& request, const Call& call) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         catalog_.Resolve(request.topology()));
-  NINES_ASSIGN_OR_RETURN(const auto reservations,
-                         ReservationsOf(request, ledger_));
-  return Explain(*snapshot, request, reservations, call.control);
-}
-
-absl::StatusOr<v1::AssessSlaResponse> Api::AssessSla(
-    const v1::AssessSlaRequest& request, const Call& call) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         catalog_.Resolve(request.topology()));
-  NINES_ASSIGN_OR_RETURN(const auto reservations,
-                         ReservationsOf(request, ledger_));
-  return AssessSlaRisks(*snapshot, request, reservations, call.control);
-}
-
-absl::StatusOr<v1::EstimateFiguresResponse> Api::EstimateFigures(
-    const v1::EstimateFiguresRequest& request, const Call& call) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         catalog_.Resolve(request.topology()));
-  return EstimateFromLog(*snapshot, request, call.control);
 }
 
 }  // namespace nines
