@@ -21,6 +21,8 @@ inline constexpr size_t kMaxIdBytes = 256;
 inline constexpr size_t kMaxFileBytes = size_t{200} << 20;
 // Of JSON, XML and GML.
 inline constexpr size_t kMaxNesting = 64;
+// Of a search.
+inline constexpr double kMaxSeconds = 1e8;
 // Lengths, delays, costs, capacities and times. Keeps every sum finite.
 inline constexpr double kMaxQuantity = 1e15;
 

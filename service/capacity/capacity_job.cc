@@ -1,28 +1,18 @@
-// Connectivity, and reliability under a capacity demand.
+// Reliability under a capacity demand.
 #include <algorithm>
 
 #include "core/capacity/composite_paths.h"
-#include "core/connectivity/connectivity.h"
 #include "service/analysis/render.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
-#include "service/jobs/task.h"
-#include "service/routing/route_answer.h"
+#include "service/jobs/job_kind.h"
+#include "service/routing/route_request.h"
 
 namespace nines {
 namespace {
 
-constexpr double kMaxSeconds = 1e8;
 constexpr size_t kMaxStates = 100;
 constexpr int kMaxCurvePoints = 100;
-
-template <class Spec>
-v1::RouteSpec RouteBetween(const Spec& spec) {
-  v1::RouteSpec route;
-  route.set_source(spec.source());
-  route.set_destination(spec.destination());
-  return route;
-}
 
 absl::Status AddState(const Snapshot& snapshot, const v1::DegradedState& state,
                       CapacityProblem& problem) {
@@ -99,47 +89,12 @@ v1::CapacityReliability RunCapacity(const Snapshot& snapshot,
   return answer;
 }
 
-}  // namespace
-
-absl::StatusOr<Task> PrepareConnectivity(const Snapshot& snapshot,
-                                         const v1::ConnectivitySpec& spec) {
-  v1::RouteSpec route = RouteBetween(spec);
-  if (spec.has_max_paths()) route.set_max_paths(spec.max_paths());
-  NINES_ASSIGN_OR_RETURN(const RouteRequest request,
-                         ParseRouteSpec(snapshot, route, {}));
-  NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, kMaxSeconds));
-  NINES_RETURN_IF_ERROR(
-      CheckRange("max_mebibytes", spec.max_mebibytes(), 0, 16'384));
-  ConnectivityOptions options = {.seed = spec.seed()};
-  if (spec.seconds() > 0) options.seconds = spec.seconds();
-  if (spec.max_mebibytes() > 0)
-    options.max_bytes = static_cast<size_t>(spec.max_mebibytes() * (1 << 20));
-  return [&snapshot, request, options](const Control& control) {
-    const Clock::time_point start = Clock::now();
-    v1::JobResult result;
-    v1::Connectivity& answer = *result.mutable_connectivity();
-    v1::Route& best = *answer.mutable_route();
-    best = AnswerRoute(snapshot, request, request.Limit(control.Quiet()));
-    answer.mutable_warnings()->Swap(best.mutable_warnings());
-    Connectivity found =
-        SolveConnectivity(snapshot.network(), request.query.source,
-                          request.query.destinations[0], options, control);
-    // Whenever the route is up, its ends are connected.
-    found.apart.Tighten({0, best.unavailability()});
-    *answer.mutable_unavailability() = Render(found.apart);
-    if (found.estimate) *answer.mutable_estimate() = Render(*found.estimate);
-    if (found.apart.upper > 0)
-      answer.set_route_ratio(best.unavailability() / found.apart.upper);
-    answer.set_width(static_cast<int>(found.width));
-    answer.set_compute_seconds(SecondsSince(start));
-    return result;
-  };
-}
-
-absl::StatusOr<Task> PrepareCapacity(const Snapshot& snapshot,
-                                     const v1::CapacitySpec& spec) {
-  NINES_ASSIGN_OR_RETURN(const RouteRequest ends,
-                         ParseRouteSpec(snapshot, RouteBetween(spec), {}));
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::CapacitySpec& spec = input.spec.capacity();
+  NINES_ASSIGN_OR_RETURN(
+      const RouteRequest ends,
+      ParseRouteSpec(snapshot, Between(spec.source(), spec.destination()), {}));
   NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, kMaxSeconds));
   NINES_RETURN_IF_ERROR(CheckRange("gap", spec.gap(), 0, 1));
   NINES_RETURN_IF_ERROR(CheckRange("demand", spec.demand(), 0, kMaxQuantity));
@@ -180,5 +135,9 @@ absl::StatusOr<Task> PrepareCapacity(const Snapshot& snapshot,
     return result;
   };
 }
+
+}  // namespace
+
+JobKind CapacityJob() { return {.name = "capacity", .prepare = Prepare}; }
 
 }  // namespace nines

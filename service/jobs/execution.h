@@ -8,7 +8,7 @@
 #include <optional>
 #include <thread>
 
-#include "service/jobs/task.h"
+#include "service/jobs/job_kind.h"
 
 namespace nines {
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "service/base/status.h"
-#include "service/jobs/task.h"
 
 namespace nines::job_life {
 namespace {
@@ -25,8 +24,7 @@ absl::StatusOr<std::optional<Stored>> Held(Transaction& transaction,
   return stored;
 }
 
-// Only plans have several parts. Each reports the whole plan's total, and means
-// over its own routes.
+// Each part reports the whole job's total, and means over its own work.
 v1::JobEvent Together(const std::vector<Part>& parts, v1::JobState state) {
   v1::JobEvent sum;
   for (const Part& part : parts) {
@@ -42,6 +40,23 @@ v1::JobEvent Together(const std::vector<Part>& parts, v1::JobState state) {
   }
   sum.set_state(state);
   return sum;
+}
+
+// That it can be sent, with the job around it.
+absl::Status CheckResultSize(const v1::JobResult& result) {
+  if (result.ByteSizeLong() < kMaxMessageBytes - (1 << 20))
+    return absl::OkStatus();
+  return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "the result is larger than ",
+               kMaxMessageBytes >> 20, " MiB; divide the job");
+}
+
+absl::StatusOr<v1::JobResult> Join(const JobKinds& kinds, const v1::Job& job,
+                                   std::vector<v1::JobResult> parts) {
+  if (parts.empty()) return v1::JobResult();
+  NINES_ASSIGN_OR_RETURN(const JobKind kind, kinds.Named(job.kind()));
+  if (kind.join == nullptr)
+    return BadRequest("this server cannot join the job's parts");
+  return kind.join(std::move(parts));
 }
 
 absl::Status End(Transaction& transaction, Stored& stored,
@@ -64,8 +79,8 @@ absl::Status End(Transaction& transaction, Stored& stored,
 }
 
 // Ends the job if no part is left to do. If none is running, it is `idle`.
-absl::Status Settle(Transaction& transaction, Stored& stored,
-                    v1::JobState idle) {
+absl::Status Settle(Transaction& transaction, const JobKinds& kinds,
+                    Stored& stored, v1::JobState idle) {
   const std::string id = stored.job.id();
   if (stored.cancel_requested)
     NINES_RETURN_IF_ERROR(job_store::DeleteParts(transaction, id, true));
@@ -75,7 +90,8 @@ absl::Status Settle(Transaction& transaction, Stored& stored,
       std::ssize(parts)) {
     NINES_ASSIGN_OR_RETURN(std::vector<v1::JobResult> results,
                            job_store::ResultsOf(transaction, id));
-    return End(transaction, stored, parts, JoinPlans(std::move(results)));
+    return End(transaction, stored, parts,
+               Join(kinds, stored.job, std::move(results)));
   }
   const bool running =
       std::ranges::count(parts, PartState::kRunning, &Part::state) > 0;
@@ -89,16 +105,17 @@ absl::Status Settle(Transaction& transaction, Stored& stored,
   return job_store::Record(transaction, stored.job, event);
 }
 
-absl::Status PutBack(Transaction& transaction, const Lease& lease,
-                     Stored& stored) {
+absl::Status PutBack(Transaction& transaction, const JobKinds& kinds,
+                     const Lease& lease, Stored& stored) {
   NINES_RETURN_IF_ERROR(
       job_store::SavePart(transaction, lease, {PartState::kWaiting, {}}));
-  return Settle(transaction, stored, v1::JOB_STATE_QUEUED);
+  return Settle(transaction, kinds, stored, v1::JOB_STATE_QUEUED);
 }
 
 }  // namespace
 
 absl::StatusOr<std::optional<Stored>> Report(Transaction& transaction,
+                                             const JobKinds& kinds,
                                              const Lease& lease,
                                              const v1::JobEvent& progress) {
   NINES_ASSIGN_OR_RETURN(std::optional<Stored> stored,
@@ -106,28 +123,29 @@ absl::StatusOr<std::optional<Stored>> Report(Transaction& transaction,
   if (!stored) return stored;
   NINES_RETURN_IF_ERROR(
       job_store::SavePart(transaction, lease, {PartState::kRunning, progress}));
-  NINES_RETURN_IF_ERROR(Settle(transaction, *stored, v1::JOB_STATE_RUNNING));
+  NINES_RETURN_IF_ERROR(
+      Settle(transaction, kinds, *stored, v1::JOB_STATE_RUNNING));
   return stored;
 }
 
-absl::Status Complete(Transaction& transaction, const Lease& lease,
-                      const v1::JobEvent& progress,
+absl::Status Complete(Transaction& transaction, const JobKinds& kinds,
+                      const Lease& lease, const v1::JobEvent& progress,
                       const absl::StatusOr<v1::JobResult>& result,
                       bool interrupted) {
   NINES_ASSIGN_OR_RETURN(std::optional<Stored> stored,
                          Held(transaction, lease));
   if (!stored) return absl::OkStatus();
   if (interrupted && !(stored->cancel_requested && result.ok()))
-    return PutBack(transaction, lease, *stored);
+    return PutBack(transaction, kinds, lease, *stored);
   const Part done = {PartState::kDone, progress};
   if (lease.parts == 1 || !result.ok())
     return End(transaction, *stored, {done}, result);
   NINES_RETURN_IF_ERROR(job_store::SavePart(transaction, lease, done, *result));
-  return Settle(transaction, *stored, stored->job.state());
+  return Settle(transaction, kinds, *stored, stored->job.state());
 }
 
-absl::StatusOr<bool> TakeOver(Transaction& transaction, const Lease& lease,
-                              int64_t micros) {
+absl::StatusOr<bool> TakeOver(Transaction& transaction, const JobKinds& kinds,
+                              const Lease& lease, int64_t micros) {
   // A frozen server may hold the locks, and the caller has leases to renew.
   NINES_ASSIGN_OR_RETURN(std::optional<Stored> stored,
                          Held(transaction, lease, Locking::kSkip, micros));
@@ -136,7 +154,7 @@ absl::StatusOr<bool> TakeOver(Transaction& transaction, const Lease& lease,
                          job_store::CountCrash(transaction, lease.job));
   // One outage of the store can cost every part its lease.
   if (crashes < kMaxCrashes * lease.parts || stored->cancel_requested) {
-    NINES_RETURN_IF_ERROR(PutBack(transaction, lease, *stored));
+    NINES_RETURN_IF_ERROR(PutBack(transaction, kinds, lease, *stored));
   } else {
     NINES_RETURN_IF_ERROR(
         End(transaction, *stored, {},
@@ -146,10 +164,11 @@ absl::StatusOr<bool> TakeOver(Transaction& transaction, const Lease& lease,
   return true;
 }
 
-absl::Status Cancel(Transaction& transaction, Stored& stored) {
+absl::Status Cancel(Transaction& transaction, const JobKinds& kinds,
+                    Stored& stored) {
   NINES_RETURN_IF_ERROR(job_store::RequestCancel(transaction, stored.job.id()));
   stored.cancel_requested = true;
-  return Settle(transaction, stored, stored.job.state());
+  return Settle(transaction, kinds, stored, stored.job.state());
 }
 
 }  // namespace nines::job_life

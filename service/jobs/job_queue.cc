@@ -2,7 +2,6 @@
 
 #include "service/base/status.h"
 #include "service/jobs/job_life.h"
-#include "service/jobs/job_size.h"
 #include "service/store/audit.h"
 
 namespace nines {
@@ -33,12 +32,12 @@ absl::StatusOr<v1::Job> JobQueue::Start(const v1::StartJobRequest& request) {
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
                          catalog_.Resolve(request.spec().topology()));
   NINES_RETURN_IF_ERROR(workers_.Prepare(*snapshot, request.spec()).status());
+  NINES_ASSIGN_OR_RETURN(const JobKind kind, kinds_.Of(request.spec()));
   v1::JobSpec spec = request.spec();
   *spec.mutable_topology()->mutable_inline_topology() = snapshot->topology();
   v1::Job job;
   job.set_id(request.id());
-  job.set_kind(
-      v1::JobSpec::descriptor()->FindFieldByNumber(spec.task_case())->name());
+  job.set_kind(std::string(kind.name));
   job.set_topology(snapshot->info().name());
   job.set_revision(snapshot->revision());
   NINES_RETURN_IF_ERROR(
@@ -57,10 +56,12 @@ absl::StatusOr<v1::Job> JobQueue::Start(const v1::StartJobRequest& request) {
         NINES_RETURN_IF_ERROR(
             job_store::Add(transaction, job, spec, fingerprint));
         // One server gives a job all its cores, and gains nothing by parts.
-        NINES_RETURN_IF_ERROR(job_store::AddParts(
-            transaction, job.id(),
-            database_.shared() ? PartsWorthMaking(*snapshot, spec) : 1,
-            EstimatedJobBytes(*snapshot, spec)));
+        NINES_RETURN_IF_ERROR(
+            job_store::AddParts(transaction, job.id(),
+                                database_.shared() && kind.split != nullptr
+                                    ? kind.split(*snapshot, spec)
+                                    : 1,
+                                kind.EstimatedBytes(*snapshot, spec)));
         return Note(transaction, "start-job", job);
       }));
   database_.signal(Topic::kJobsWaiting).Notify();
@@ -90,7 +91,7 @@ absl::StatusOr<v1::Job> JobQueue::Cancel(const std::string& id,
         sequence = stored.job.progress().sequence();
         if (job_store::Ended(stored.job.state()) || stored.cancel_requested)
           return absl::OkStatus();
-        NINES_RETURN_IF_ERROR(job_life::Cancel(transaction, stored));
+        NINES_RETURN_IF_ERROR(job_life::Cancel(transaction, kinds_, stored));
         return Note(transaction, "cancel-job", stored.job);
       }));
   database_.signal(Topic::kJobsCancelled).Notify();

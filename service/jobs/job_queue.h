@@ -12,11 +12,12 @@ namespace nines {
 class JobQueue {
  public:
   JobQueue(Database& database, Catalog& catalog, Bookings& bookings,
-           JobOptions options)
+           JobKinds kinds, JobOptions options)
       : database_(database),
         catalog_(catalog),
+        kinds_(std::move(kinds)),
         max_queued_(options.max_queued),
-        workers_(database, catalog, bookings, options) {}
+        workers_(database, catalog, bookings, kinds_, options) {}
 
   // Queues again what a crash interrupted, and starts the workers.
   absl::Status Open() { return workers_.Start(); }
@@ -37,6 +38,7 @@ class JobQueue {
  private:
   Database& database_;
   Catalog& catalog_;
+  const JobKinds kinds_;
   const int max_queued_;
   JobWorkers workers_;
 };

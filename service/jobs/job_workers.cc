@@ -4,7 +4,6 @@
 #include "service/base/status.h"
 #include "service/jobs/execution.h"
 #include "service/jobs/job_life.h"
-#include "service/jobs/job_size.h"
 
 namespace nines {
 namespace {
@@ -52,10 +51,10 @@ absl::Status JobWorkers::Start() {
 absl::StatusOr<Task> JobWorkers::Prepare(const Snapshot& snapshot,
                                          const v1::JobSpec& spec,
                                          JobPart part) {
-  NINES_ASSIGN_OR_RETURN(const Booked booked,
-                         bookings_.BookedFor(snapshot, RouteSpecsOf(spec)));
-  NINES_ASSIGN_OR_RETURN(Task task, PrepareTask(snapshot, spec, booked, part));
-  if (const int64_t bytes = EstimatedJobBytes(snapshot, spec);
+  NINES_ASSIGN_OR_RETURN(const JobKind kind, kinds_.Of(spec));
+  NINES_ASSIGN_OR_RETURN(Task task,
+                         kind.prepare({snapshot, spec, bookings_, part}));
+  if (const int64_t bytes = kind.EstimatedBytes(snapshot, spec);
       bytes > options_.max_bytes) {
     return Error(v1::ERROR_REASON_JOB_TOO_LARGE, "the job may need ",
                  (bytes >> 20) + 1, " MiB, and the server allows ",
@@ -113,7 +112,8 @@ void JobWorkers::Run(const Running& running) {
           interrupted ? "a job's part stops" : "a job's part ends", lease,
           result.status());
   const auto complete = [&](Transaction& transaction) {
-    return job_life::Complete(transaction, lease, last, result, interrupted);
+    return job_life::Complete(transaction, kinds_, lease, last, result,
+                              interrupted);
   };
   // Hours of work are worth waiting for a full disk to be cleared.
   for (bool wait = Passing(result.status());; wait = true) {
@@ -147,7 +147,8 @@ absl::StatusOr<v1::JobResult> JobWorkers::Execute(const Running& running,
   const Lease& lease = running.lease;
   std::optional<job_store::Stored> stored;
   const auto report = [&](Transaction& transaction) -> absl::Status {
-    NINES_ASSIGN_OR_RETURN(stored, job_life::Report(transaction, lease, last));
+    NINES_ASSIGN_OR_RETURN(stored,
+                           job_life::Report(transaction, kinds_, lease, last));
     if (!stored || stored->cancel_requested) running.stop.request_stop();
     return absl::OkStatus();
   };
@@ -221,7 +222,7 @@ absl::Status JobWorkers::TakeOverLeases(bool all) {
     NINES_RETURN_IF_ERROR(
         ChangeJobs(database_, [&](Transaction& transaction) -> absl::Status {
           NINES_ASSIGN_OR_RETURN(
-              taken, job_life::TakeOver(transaction, lease, ended_by));
+              taken, job_life::TakeOver(transaction, kinds_, lease, ended_by));
           return absl::OkStatus();
         }));
     if (taken)

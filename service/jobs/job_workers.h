@@ -7,9 +7,9 @@
 #include <thread>
 #include <vector>
 
+#include "service/jobs/job_kind.h"
 #include "service/jobs/job_parts.h"
 #include "service/jobs/options.h"
-#include "service/jobs/task.h"
 #include "service/topology/catalog.h"
 
 namespace nines {
@@ -20,10 +20,11 @@ absl::Status ChangeJobs(Database& database, const Database::Work& work);
 class JobWorkers {
  public:
   JobWorkers(Database& database, Catalog& catalog, Bookings& bookings,
-             JobOptions options)
+             const JobKinds& kinds, JobOptions options)
       : database_(database),
         catalog_(catalog),
         bookings_(bookings),
+        kinds_(kinds),
         options_(options) {}
   // What is running goes back into the queue.
   ~JobWorkers();
@@ -58,6 +59,7 @@ class JobWorkers {
   Database& database_;
   Catalog& catalog_;
   Bookings& bookings_;
+  const JobKinds& kinds_;
   const JobOptions options_;
   const int64_t server_ = RandomToken();
   std::stop_source closing_;

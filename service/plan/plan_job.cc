@@ -1,114 +1,15 @@
-#include "service/plan/plan_job.h"
-
+// Routes for a whole network, which several servers may share.
 #include <algorithm>
 #include <map>
 
 #include "core/routing/evaluator.h"
-#include "service/base/limits.h"
 #include "service/base/status.h"
-#include "service/jobs/task.h"
+#include "service/jobs/job_kind.h"
+#include "service/plan/plan_request.h"
 #include "service/routing/route_answer.h"
 
 namespace nines {
 namespace {
-
-class PlanParser {
- public:
-  PlanParser(const Snapshot& snapshot, const v1::PlanSpec& spec,
-             const Booked& booked)
-      : snapshot_(snapshot), spec_(spec), booked_(booked) {}
-
-  absl::StatusOr<ParsedPlan> Parse() {
-    if (int{!spec_.concentrators().empty()} + int{!spec_.demands().empty()} +
-            int{spec_.topology_demands()} !=
-        1) {
-      return BadRequest(
-          "a plan needs just one of: concentrators, demands, the topology's "
-          "demands");
-    }
-    const size_t routes =
-        spec_.demands_size() +
-        spec_.concentrators_size() * snapshot_.network().node_count();
-    if (spec_.concentrators_size() > kMaxDestinations ||
-        routes > kMaxRoutesInRequest) {
-      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "a plan may have ",
-                   kMaxDestinations, " concentrators, and may need ",
-                   kMaxRoutesInRequest, " searches");
-    }
-    if (!spec_.concentrators().empty()) NINES_RETURN_IF_ERROR(AddSites());
-    for (const v1::RouteSpec& demand : spec_.demands())
-      NINES_RETURN_IF_ERROR(AddDemand(demand));
-    for (const v1::Demand& demand : snapshot_.topology().demands()) {
-      if (!spec_.topology_demands()) break;
-      v1::RouteSpec own = Between(demand.source(), demand.target());
-      if (demand.has_availability())
-        own.set_availability(demand.availability());
-      NINES_RETURN_IF_ERROR(AddDemand(own));
-    }
-    if (plan_.demands.empty()) {
-      return BadRequest(spec_.topology_demands()
-                            ? "the topology holds no demands"
-                            : "there are no nodes but the concentrators");
-    }
-    return std::move(plan_);
-  }
-
- private:
-  static v1::RouteSpec Between(const std::string& source,
-                               const std::string& destination) {
-    v1::RouteSpec spec;
-    spec.set_source(source);
-    spec.set_destination(destination);
-    return spec;
-  }
-
-  absl::Status AddQuery(const v1::RouteSpec& own) {
-    if (own.search().ByteSizeLong() > 0)
-      return BadRequest("only the plan's `route` may have search options");
-    v1::RouteSpec merged = spec_.route();
-    merged.MergeFrom(own);
-    NINES_ASSIGN_OR_RETURN(plan_.common,
-                           ParseRouteSpec(snapshot_, merged, booked_));
-    plan_.demands.back().push_back(plan_.common.query);
-    return absl::OkStatus();
-  }
-
-  absl::Status AddDemand(const v1::RouteSpec& own) {
-    plan_.demands.emplace_back();
-    return At(absl::StrCat("demand ", plan_.demands.size()), AddQuery(own));
-  }
-
-  absl::Status AddSites() {
-    std::vector<NodeId> concentrators;
-    for (const std::string& name : spec_.concentrators()) {
-      NINES_ASSIGN_OR_RETURN(concentrators.emplace_back(),
-                             snapshot_.FindNode(name));
-    }
-    // Nodes that the common request names cannot be sources as well.
-    std::vector<NodeId> skipped = concentrators;
-    for (const auto* names :
-         {&spec_.route().other_destinations(), &spec_.route().via()}) {
-      for (const std::string& name : *names) {
-        NINES_ASSIGN_OR_RETURN(skipped.emplace_back(),
-                               snapshot_.FindNode(name));
-      }
-    }
-    for (const NodeId site : snapshot_.network().nodes()) {
-      if (std::ranges::count(skipped, site) > 0) continue;
-      plan_.demands.emplace_back();
-      for (const NodeId concentrator : concentrators) {
-        NINES_RETURN_IF_ERROR(AddQuery(Between(
-            snapshot_.node(site).id(), snapshot_.node(concentrator).id())));
-      }
-    }
-    return absl::OkStatus();
-  }
-
-  const Snapshot& snapshot_;
-  const v1::PlanSpec& spec_;
-  const Booked& booked_;
-  ParsedPlan plan_;
-};
 
 void AddWarning(const std::string& warning, v1::Plan& plan) {
   if (std::ranges::count(plan.warnings(), warning) == 0)
@@ -141,15 +42,12 @@ void Summarise(v1::Plan& plan) {
 }
 
 v1::Plan RunPlan(const Snapshot& snapshot, const ParsedPlan& parsed,
-                 JobPart part, Control control) {
+                 Control control) {
   const Clock::time_point start = Clock::now();
   const Network& network = snapshot.network();
   control.max_work = parsed.common.max_work;
-  const size_t total = parsed.demands.size();
-  const size_t first = total * part.index / part.count;
-  const auto demands =
-      std::span(parsed.demands)
-          .subspan(first, total * (part.index + 1) / part.count - first);
+  const size_t total = parsed.total;
+  const std::vector<PlanDemand>& demands = parsed.demands;
   control.progress = [outer = control, total](Progress progress) {
     progress.total = total;
     outer.Report(progress);
@@ -193,17 +91,8 @@ v1::Plan RunPlan(const Snapshot& snapshot, const ParsedPlan& parsed,
   return plan;
 }
 
-}  // namespace
-
-absl::StatusOr<ParsedPlan> ParsePlan(const Snapshot& snapshot,
-                                     const v1::PlanSpec& spec,
-                                     const Booked& booked) {
-  return PlanParser(snapshot, spec, booked).Parse();
-}
-
-v1::JobResult JoinPlans(std::vector<v1::JobResult> parts) {
+v1::JobResult Join(std::vector<v1::JobResult> parts) {
   v1::JobResult whole;
-  if (parts.empty()) return whole;
   v1::Plan& plan = *whole.mutable_plan();
   std::map<std::string, v1::SinglePointOfFailure*> points;
   for (v1::JobResult& part : parts) {
@@ -229,15 +118,37 @@ v1::JobResult JoinPlans(std::vector<v1::JobResult> parts) {
   return whole;
 }
 
-absl::StatusOr<Task> PreparePlan(const Snapshot& snapshot,
-                                 const v1::PlanSpec& spec, const Booked& booked,
-                                 JobPart part) {
-  NINES_ASSIGN_OR_RETURN(ParsedPlan parsed, ParsePlan(snapshot, spec, booked));
-  return [&snapshot, part, parsed = std::move(parsed)](const Control& control) {
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::PlanSpec& spec = input.spec.plan();
+  NINES_ASSIGN_OR_RETURN(ParsedPlan parsed,
+                         ParsePlan(snapshot, spec, input.bookings, input.part));
+  return [&snapshot, parsed = std::move(parsed)](const Control& control) {
     v1::JobResult result;
-    *result.mutable_plan() = RunPlan(snapshot, parsed, part, control);
+    *result.mutable_plan() = RunPlan(snapshot, parsed, control);
     return result;
   };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  return {.routes = RouteCount(snapshot, spec.plan())};
+}
+
+int64_t Split(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  constexpr int64_t kRoutesInPart = 200;
+  constexpr int64_t kMaxParts = 16;
+  return std::clamp<int64_t>(RouteCount(snapshot, spec.plan()) / kRoutesInPart,
+                             1, kMaxParts);
+}
+
+}  // namespace
+
+JobKind PlanJob() {
+  return {.name = "plan",
+          .prepare = Prepare,
+          .size = Size,
+          .split = Split,
+          .join = Join};
 }
 
 }  // namespace nines

@@ -5,7 +5,7 @@
 #include "core/protection/protection.h"
 #include "service/analysis/render.h"
 #include "service/base/status.h"
-#include "service/jobs/task.h"
+#include "service/jobs/job_kind.h"
 #include "service/protection/protection_request.h"
 
 namespace nines {
@@ -80,10 +80,9 @@ void Summarise(const ProtectionResult& found, v1::Protection& answer) {
   }
 }
 
-}  // namespace
-
-absl::StatusOr<Task> PrepareProtection(const Snapshot& snapshot,
-                                       const v1::ProtectionSpec& spec) {
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::ProtectionSpec& spec = input.spec.protection();
   NINES_ASSIGN_OR_RETURN(ProtectionRequest parsed,
                          ParseProtection(snapshot, spec));
   NINES_RETURN_IF_ERROR(
@@ -120,6 +119,16 @@ absl::StatusOr<Task> PrepareProtection(const Snapshot& snapshot,
     answer.set_compute_seconds(SecondsSince(start));
     return result;
   };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  return {.routes = DemandCount(snapshot, spec.protection())};
+}
+
+}  // namespace
+
+JobKind ProtectionJob() {
+  return {.name = "protection", .prepare = Prepare, .size = Size};
 }
 
 }  // namespace nines

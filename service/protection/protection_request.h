@@ -24,4 +24,10 @@ struct ProtectionRequest {
 absl::StatusOr<ProtectionRequest> ParseProtection(
     const Snapshot& snapshot, const v1::ProtectionSpec& spec);
 
+inline int64_t DemandCount(const Snapshot& snapshot,
+                           const v1::ProtectionSpec& spec) {
+  return spec.demands().empty() ? snapshot.topology().demands_size()
+                                : spec.demands_size();
+}
+
 }  // namespace nines

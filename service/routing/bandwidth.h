@@ -1,40 +1,10 @@
-// Bandwidths in a topology's unit, and what reservations have booked.
+// Bandwidths in a topology's unit, and the constraints that bookings set.
 #pragma once
 
-#include <map>
-#include <span>
-#include <string>
-
-#include "absl/container/flat_hash_map.h"
-#include "absl/status/statusor.h"
 #include "core/routing/query.h"
-#include "nines/v1/reservations.pb.h"
-#include "service/topology/snapshot.h"
+#include "service/topology/booked.h"
 
 namespace nines {
-
-// As much of a topology's reservations as some requests need.
-struct Booked {
-  // By link id, in the topology's unit.
-  absl::flat_hash_map<std::string, double> loads;
-  std::map<std::string, v1::Reservation> reservations;
-
-  double LoadOn(const std::string& link) const {
-    const auto found = loads.find(link);
-    return found == loads.end() ? 0 : found->second;
-  }
-};
-
-using RouteSpecs = std::span<const v1::RouteSpec* const>;
-
-// Where searches learn what is booked.
-class Bookings {
- public:
-  virtual ~Bookings() = default;
-  // What these requests need to know. Reads nothing if that is nothing.
-  virtual absl::StatusOr<Booked> BookedFor(const Snapshot& snapshot,
-                                           RouteSpecs specs) = 0;
-};
 
 inline bool AsksForBandwidth(const v1::RouteSpec& spec) {
   return spec.has_bandwidth() || !spec.bandwidth_unit().empty();

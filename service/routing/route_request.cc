@@ -160,7 +160,7 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
         "this server does not know the request's method or objective");
   }
   NINES_RETURN_IF_ERROR(
-      CheckRange("max_seconds", search.max_seconds(), 0, 1e8));
+      CheckRange("max_seconds", search.max_seconds(), 0, kMaxSeconds));
   NINES_RETURN_IF_ERROR(
       CheckRange("mma_iterations", search.mma_iterations(), 0, 10'000));
   NINES_RETURN_IF_ERROR(

@@ -27,6 +27,14 @@ absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
                                             const v1::RouteSpec& spec,
                                             const Booked& booked);
 
+inline v1::RouteSpec Between(const std::string& source,
+                             const std::string& destination) {
+  v1::RouteSpec spec;
+  spec.set_source(source);
+  spec.set_destination(destination);
+  return spec;
+}
+
 // 1 - δ of a spec that is known to be valid.
 std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec);
 

@@ -5,7 +5,7 @@
 #include "service/analysis/render.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
-#include "service/jobs/task.h"
+#include "service/jobs/job_kind.h"
 #include "service/protection/protection_request.h"
 
 namespace nines {
@@ -141,10 +141,9 @@ void RunSampling(const Snapshot& snapshot, const v1::SimulationSpec& spec,
   }
 }
 
-}  // namespace
-
-absl::StatusOr<Task> PrepareSimulation(const Snapshot& snapshot,
-                                       const v1::SimulationSpec& spec) {
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::SimulationSpec& spec = input.spec.simulation();
   NINES_RETURN_IF_ERROR(CheckSettings(spec));
   NINES_ASSIGN_OR_RETURN(Subject parsed, ParseSubject(snapshot, spec));
   return [&snapshot, &spec,
@@ -182,6 +181,19 @@ absl::StatusOr<Task> PrepareSimulation(const Snapshot& snapshot,
     answer.set_compute_seconds(SecondsSince(start));
     return result;
   };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  const v1::SimulationSpec& simulation = spec.simulation();
+  if (simulation.has_protection())
+    return {DemandCount(snapshot, simulation.protection())};
+  return {simulation.routes_size()};
+}
+
+}  // namespace
+
+JobKind SimulationJob() {
+  return {.name = "simulation", .prepare = Prepare, .size = Size};
 }
 
 }  // namespace nines

@@ -3,7 +3,7 @@
 #include "core/spine/spine.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
-#include "service/jobs/task.h"
+#include "service/jobs/job_kind.h"
 
 namespace nines {
 namespace {
@@ -125,7 +125,7 @@ absl::StatusOr<SpineOptions> ParseOptions(const Network& network,
     return BadRequest(
         "this server does not know the method, objective or backup rule");
   }
-  NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, 1e8));
+  NINES_RETURN_IF_ERROR(CheckRange("seconds", spec.seconds(), 0, kMaxSeconds));
   NINES_RETURN_IF_ERROR(CheckRange("k", spec.k(), 0, 2));
   NINES_RETURN_IF_ERROR(
       CheckRange("avoid_iterations", spec.avoid_iterations(), 0, 10'000));
@@ -217,10 +217,9 @@ void AddPairs(const Snapshot& snapshot, const std::vector<SpinePair>& pairs,
   }
 }
 
-}  // namespace
-
-absl::StatusOr<Task> PrepareSpine(const Snapshot& snapshot,
-                                  const v1::SpineSpec& spec) {
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::SpineSpec& spec = input.spec.spine();
   NINES_RETURN_IF_ERROR(CheckNetwork(snapshot));
   NINES_ASSIGN_OR_RETURN(const SpineOptions options,
                          ParseOptions(snapshot.network(), spec));
@@ -244,6 +243,17 @@ absl::StatusOr<Task> PrepareSpine(const Snapshot& snapshot,
     spine.set_compute_seconds(SecondsSince(start));
     return result;
   };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& /*spec*/) {
+  const double nodes = snapshot.topology().nodes_size();
+  return {.table_bytes = 200 * nodes * nodes};
+}
+
+}  // namespace
+
+JobKind SpineJob() {
+  return {.name = "spine", .prepare = Prepare, .size = Size};
 }
 
 }  // namespace nines

@@ -3,8 +3,8 @@
 
 #include "core/upgrade/upgrade.h"
 #include "service/base/status.h"
-#include "service/jobs/task.h"
-#include "service/plan/plan_job.h"
+#include "service/jobs/job_kind.h"
+#include "service/plan/plan_request.h"
 
 namespace nines {
 namespace {
@@ -97,13 +97,11 @@ void Rank(const v1::UpgradeSpec& spec, const std::vector<Upgrade>& upgrades,
   answer.set_proven_optimal(result.proven);
 }
 
-}  // namespace
-
-absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
-                                    const v1::UpgradeSpec& spec,
-                                    const Booked& booked) {
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::UpgradeSpec& spec = input.spec.upgrade();
   NINES_ASSIGN_OR_RETURN(ParsedPlan parsed,
-                         ParsePlan(snapshot, spec.plan(), booked));
+                         ParsePlan(snapshot, spec.plan(), input.bookings));
   NINES_RETURN_IF_ERROR(CheckQuantity("budget", spec.budget()));
   for (PlanDemand& demand : parsed.demands) {
     for (RouteQuery& query : demand) {
@@ -138,6 +136,16 @@ absl::StatusOr<Task> PrepareUpgrade(const Snapshot& snapshot,
     result.mutable_upgrade()->set_compute_seconds(SecondsSince(start));
     return result;
   };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  return {.routes = RouteCount(snapshot, spec.upgrade().plan())};
+}
+
+}  // namespace
+
+JobKind UpgradeJob() {
+  return {.name = "upgrade", .prepare = Prepare, .size = Size};
 }
 
 }  // namespace nines

@@ -8,6 +8,7 @@
 #include "service/circuits/ledger.h"
 #include "service/jobs/job_queue.h"
 #include "service/routing/route_answer.h"
+#include "service/server/dispatch/job_kinds.h"
 #include "service/server/dispatch/worker_pool.h"
 #include "service/topology/patch.h"
 #include "tests/support/process.h"
@@ -84,7 +85,7 @@ TEST_F(Concurrency, OneIdIsBookedOnceHoweverManyAsk) {
 }
 
 TEST_F(Concurrency, JobsAreStartedWatchedAndCancelledAtOnce) {
-  JobQueue jobs(*database_, catalog_, ledger_,
+  JobQueue jobs(*database_, catalog_, ledger_, AllJobKinds(),
                 {.max_running = 3, .yielding = false});
   Check(jobs.Open());
   const std::array tasks = {

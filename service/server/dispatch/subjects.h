@@ -4,6 +4,7 @@
 #include "service/base/call.h"
 #include "service/circuits/ledger.h"
 #include "service/jobs/job_queue.h"
+#include "service/server/dispatch/job_kinds.h"
 
 namespace nines {
 
@@ -12,7 +13,7 @@ class Subjects {
   Subjects(Database& database, Metrics& metrics, const JobOptions& jobs)
       : catalog_(database),
         ledger_(database, catalog_),
-        jobs_(database, catalog_, ledger_, jobs),
+        jobs_(database, catalog_, ledger_, AllJobKinds(), jobs),
         backend_{database, metrics, catalog_, ledger_, ledger_, jobs_} {}
 
   // Begins to run the stored jobs.

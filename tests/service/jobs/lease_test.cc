@@ -1,5 +1,6 @@
 // Leases, step by step, with the test as every server.
 #include "service/jobs/job_life.h"
+#include "service/server/dispatch/job_kinds.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {
@@ -16,7 +17,7 @@ class Leases : public testing::Test {
     }));
   }
   void Add(int parts) {
-    v1::Job job = Proto{"id: 'j'"};
+    v1::Job job = Proto{"id: 'j' kind: 'plan'"};
     Write([&](Transaction& transaction) {
       return job_store::Add(transaction, job, {}, "");
     });
@@ -28,21 +29,21 @@ class Leases : public testing::Test {
     std::optional<Lease> lease;
     Write([&](Transaction& transaction) {
       lease = Value(job_store::Claim(transaction, server, 3'600'000'000, 1));
-      return lease ? job_life::Report(transaction, *lease, {}).status()
+      return lease ? job_life::Report(transaction, kinds_, *lease, {}).status()
                    : absl::OkStatus();
     });
     return lease;
   }
   void Expire(const Lease& lease, int64_t now = INT64_MAX) {
     Write([&](Transaction& transaction) {
-      return job_life::TakeOver(transaction, lease, now);
+      return job_life::TakeOver(transaction, kinds_, lease, now);
     });
   }
   void Complete(const Lease& lease, const std::string& source) {
     const v1::JobResult result =
         Proto{"plan { routes { source: '" + source + "' } }"};
     Write([&](Transaction& transaction) {
-      return job_life::Complete(transaction, lease, {}, result, false);
+      return job_life::Complete(transaction, kinds_, lease, {}, result, false);
     });
   }
   v1::Job Job() {
@@ -51,6 +52,7 @@ class Leases : public testing::Test {
     }));
   }
 
+  const JobKinds kinds_ = AllJobKinds();
   const Scratch scratch_;
   const std::unique_ptr<Database> database_ =
       Value(OpenStore(NewStore(scratch_)));
