@@ -38,9 +38,18 @@ absl::StatusCode CodeFor(v1::ErrorReason reason) {
     case v1::ERROR_REASON_IN_USE:
     case v1::ERROR_REASON_STORE_TOO_NEW:
       return absl::StatusCode::kFailedPrecondition;
-    default:
-      return absl::StatusCode::kInvalidArgument;
+    case v1::ERROR_REASON_UNSPECIFIED:
+    case v1::ERROR_REASON_INVALID_REQUEST:
+    case v1::ERROR_REASON_INVALID_TOPOLOGY:
+    case v1::ERROR_REASON_INVALID_FILE:
+    case v1::ERROR_REASON_UNKNOWN_ELEMENT:
+    case v1::ERROR_REASON_AMBIGUOUS_NAME:
+    case v1::ERROR_REASON_AMBIGUOUS_DATE:
+    case v1::ERROR_REASON_LIMIT_EXCEEDED:
+    case NINES_SENTINELS(v1::ErrorReason):
+      break;
   }
+  return absl::StatusCode::kInvalidArgument;
 }
 
 // Stops at the first character that starts at or after byte `limit`.

@@ -28,6 +28,11 @@
   auto result = (__VA_ARGS__);                         \
   if (!result.ok()) return result.status();            \
   target = *std::move(result)
+// The two enumerators that protobuf adds to each enum. With them a switch needs
+// no default, and so fails to compile when the schema gains a value. A value
+// from a newer client falls out of the switch.
+#define NINES_SENTINELS(Enum) \
+  Enum##_INT_MIN_SENTINEL_DO_NOT_USE_ : case Enum##_INT_MAX_SENTINEL_DO_NOT_USE_
 // NOLINTEND(bugprone-macro-parentheses)
 
 namespace nines {

@@ -14,6 +14,23 @@ namespace {
 constexpr size_t kMaxStates = 100;
 constexpr int kMaxCurvePoints = 100;
 
+enum class FlowMethod { kDecomposition, kCompositePaths, kLpEm };
+
+std::optional<FlowMethod> MethodOf(v1::CapacityMethod value) {
+  switch (value) {
+    case v1::CAPACITY_METHOD_UNSPECIFIED:
+    case v1::CAPACITY_METHOD_DECOMPOSITION:
+      return FlowMethod::kDecomposition;
+    case v1::CAPACITY_METHOD_COMPOSITE_PATHS:
+      return FlowMethod::kCompositePaths;
+    case v1::CAPACITY_METHOD_LP_EM:
+      return FlowMethod::kLpEm;
+    case NINES_SENTINELS(v1::CapacityMethod):
+      break;
+  }
+  return std::nullopt;
+}
+
 absl::Status AddState(const Snapshot& snapshot, const v1::DegradedState& state,
                       CapacityProblem& problem) {
   NINES_ASSIGN_OR_RETURN(const LinkId id, snapshot.FindLink(state.link()));
@@ -43,6 +60,7 @@ absl::Status AddState(const Snapshot& snapshot, const v1::DegradedState& state,
 
 v1::CapacityReliability RunCapacity(const Snapshot& snapshot,
                                     const v1::CapacitySpec& spec,
+                                    FlowMethod method,
                                     const CapacityProblem& problem,
                                     const std::vector<Path>& paths,
                                     const Control& control) {
@@ -55,13 +73,13 @@ v1::CapacityReliability RunCapacity(const Snapshot& snapshot,
     const Control limited =
         control.Within(spec.seconds() > 0 ? spec.seconds() : 10);
     CapacityPoint found;
-    if (spec.method() <= v1::CAPACITY_METHOD_DECOMPOSITION) {
+    if (method == FlowMethod::kDecomposition) {
       found = SolveCapacity(problem, demand, spec.has_gap() ? spec.gap() : 1e-4,
                             limited);
     } else {
       const SuccessSets sets =
           ComposePaths(problem, paths, demand,
-                       spec.method() != v1::CAPACITY_METHOD_LP_EM, limited);
+                       method == FlowMethod::kCompositePaths, limited);
       found = sets.point;
       answer.set_success_sets_complete(sets.complete);
       for (const std::vector<LinkId>& links : sets.sets) {
@@ -100,8 +118,8 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
   NINES_RETURN_IF_ERROR(CheckRange("demand", spec.demand(), 0, kMaxQuantity));
   if (spec.has_demand() && spec.demand() == 0)
     return BadRequest("the demand must be above 0");
-  if (!v1::CapacityMethod_IsValid(spec.method()))
-    return BadRequest("this server does not know the method");
+  const std::optional<FlowMethod> method = MethodOf(spec.method());
+  if (!method) return BadRequest("this server does not know the method");
   CapacityProblem problem = {snapshot.network(), ends.query.source,
                              ends.query.destinations[0]};
   for (const v1::Link& link : snapshot.topology().links())
@@ -114,7 +132,7 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
         "a curve needs capacities, but links without one join the two nodes");
   }
   std::optional<std::vector<Path>> paths = std::vector<Path>();
-  if (spec.method() > v1::CAPACITY_METHOD_DECOMPOSITION) {
+  if (method != FlowMethod::kDecomposition) {
     if (!spec.has_demand() || !spec.states().empty())
       return BadRequest(
           "only decomposition gives a curve or takes degraded states");
@@ -126,11 +144,11 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
                    " simple paths; use decomposition");
     }
   }
-  return [&snapshot, &spec, problem, paths](const Control& control) {
+  return [&snapshot, &spec, method, problem, paths](const Control& control) {
     const Clock::time_point start = Clock::now();
     v1::JobResult result;
     *result.mutable_capacity() =
-        RunCapacity(snapshot, spec, problem, *paths, control);
+        RunCapacity(snapshot, spec, *method, problem, *paths, control);
     result.mutable_capacity()->set_compute_seconds(SecondsSince(start));
     return result;
   };

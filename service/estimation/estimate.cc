@@ -175,10 +175,26 @@ void AddWarnings(const Snapshot& snapshot,
   }
 }
 
+std::optional<Estimator> EstimatorOf(v1::Estimator value) {
+  switch (value) {
+    case v1::ESTIMATOR_UNSPECIFIED:
+    case v1::ESTIMATOR_POOLED:
+      return Estimator::kPooled;
+    case v1::ESTIMATOR_SVR:
+      return Estimator::kRegression;
+    case v1::ESTIMATOR_RAW:
+      return Estimator::kRaw;
+    case NINES_SENTINELS(v1::Estimator):
+      break;
+  }
+  return std::nullopt;
+}
+
 absl::StatusOr<v1::EstimateFiguresResponse> EstimateFromLog(
     const Snapshot& snapshot, const v1::EstimateFiguresRequest& request,
     const Control& control) {
-  if (request.estimator() < 0 || request.estimator() > v1::ESTIMATOR_SVR)
+  const std::optional<Estimator> chosen = EstimatorOf(request.estimator());
+  if (!chosen || chosen == Estimator::kRaw)
     return BadRequest(
         "figures come from pooling or from SVR; raw ratios would call most "
         "elements perfect");
@@ -197,12 +213,10 @@ absl::StatusOr<v1::EstimateFiguresResponse> EstimateFromLog(
   v1::EstimateFiguresResponse response;
   NINES_ASSIGN_OR_RETURN(const History history,
                          HistoryOf(snapshot, risks, log, response));
-  for (const auto& [estimator, name] :
-       {std::pair(Estimator::kRaw, v1::ESTIMATOR_RAW),
-        std::pair(Estimator::kPooled, v1::ESTIMATOR_POOLED),
-        std::pair(Estimator::kRegression, v1::ESTIMATOR_SVR)}) {
+  for (const v1::Estimator name :
+       {v1::ESTIMATOR_RAW, v1::ESTIMATOR_POOLED, v1::ESTIMATOR_SVR}) {
     const std::optional<PredictionError> error =
-        CrossValidate(history, estimator, control);
+        CrossValidate(history, *EstimatorOf(name), control);
     if (!error)
       return absl::DeadlineExceededError(
           "the call ended before the estimators were scored");
@@ -211,9 +225,7 @@ absl::StatusOr<v1::EstimateFiguresResponse> EstimateFromLog(
     score.set_failure_rate_error(error->failures_per_year);
     score.set_unavailability_error(error->unavailability);
   }
-  const std::vector<ElementRates> rates = EstimateRates(
-      history, request.estimator() == v1::ESTIMATOR_SVR ? Estimator::kRegression
-                                                        : Estimator::kPooled);
+  const std::vector<ElementRates> rates = EstimateRates(history, *chosen);
   *response.mutable_topology() = snapshot.topology();
   for (size_t i = 0; i < risks.size(); ++i) {
     v1::ElementEstimate& estimate = *response.add_elements();

@@ -67,9 +67,11 @@ absl::StatusOr<v1::ExportTopologyResponse> Export(const Snapshot& snapshot,
     case v1::EXPORT_FORMAT_GEOJSON:
       response.set_content(WriteGeoJson(snapshot));
       break;
-    default:
-      return BadRequest("this server does not know the format");
+    case NINES_SENTINELS(v1::ExportFormat):
+      break;
   }
+  if (response.content().empty())
+    return BadRequest("this server does not know the format");
   response.add_warnings(absl::StrCat(
       "this format leaves out the figures of ",
       Count(topology.srlgs_size(), "SRLG"), ", ",

@@ -1,6 +1,7 @@
 #include "service/routing/route_answer.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "absl/strings/str_format.h"
 #include "core/routing/exact/diagnosis.h"
@@ -149,11 +150,24 @@ std::pair<v1::ShortfallReason, std::string> Word(const Diagnosis& diagnosis,
       return {
           v1::SHORTFALL_REASON_DISJOINTNESS,
           absl::StrCat("no ", query.min_paths, " paths are disjoint as asked")};
-    default:
+    case Cause::kDelayDifference:
       return {v1::SHORTFALL_REASON_DELAY_DIFFERENCE,
               absl::StrFormat("no %d paths are within %g ms of each other",
                               query.min_paths, query.max_delay_difference_ms)};
   }
+  std::abort();
+}
+
+v1::Outcome Render(Outcome outcome) {
+  switch (outcome) {
+    case Outcome::kMet:
+      return v1::OUTCOME_MET;
+    case Outcome::kInfeasible:
+      return v1::OUTCOME_INFEASIBLE;
+    case Outcome::kUndecided:
+      return v1::OUTCOME_UNDECIDED;
+  }
+  std::abort();
 }
 
 void ExplainShortfall(const Snapshot& snapshot, const RouteRequest& request,
@@ -207,10 +221,7 @@ v1::Route DescribeResult(const Snapshot& snapshot, const RouteRequest& request,
   const bool met = result.outcome == Outcome::kMet;
   v1::Route route = RenderRoute(snapshot, query.source, query.destinations,
                                 result.paths, !met);
-  route.set_outcome(met ? v1::OUTCOME_MET
-                    : result.outcome == Outcome::kInfeasible
-                        ? v1::OUTCOME_INFEASIBLE
-                        : v1::OUTCOME_UNDECIDED);
+  route.set_outcome(Render(result.outcome));
   route.set_unavailability_bound(
       std::min(result.bound.value(), route.unavailability()));
   route.set_proven_optimal(result.proven_optimal());

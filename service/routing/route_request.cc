@@ -152,10 +152,53 @@ absl::Status ParseLimits(const v1::RouteSpec& spec, RouteQuery& query) {
   return absl::OkStatus();
 }
 
+std::optional<Method> MethodOf(v1::Method value) {
+  switch (value) {
+    case v1::METHOD_UNSPECIFIED:
+    case v1::METHOD_EXACT:
+      return Method::kExact;
+    case v1::METHOD_FEWEST_HOPS:
+      return Method::kFewestHops;
+    case v1::METHOD_MOST_AVAILABLE:
+      return Method::kMostAvailable;
+    case v1::METHOD_BHANDARI:
+      return Method::kBhandari;
+    case v1::METHOD_BEST_FIRST:
+      return Method::kBestFirst;
+    case v1::METHOD_TRA:
+      return Method::kTra;
+    case v1::METHOD_MRA:
+      return Method::kMra;
+    case v1::METHOD_MMA:
+      return Method::kMma;
+    case NINES_SENTINELS(v1::Method):
+      break;
+  }
+  return std::nullopt;
+}
+
+std::optional<Objective> ObjectiveOf(v1::Objective value) {
+  switch (value) {
+    case v1::OBJECTIVE_UNSPECIFIED:
+    case v1::OBJECTIVE_MOST_AVAILABLE:
+      return Objective::kMostAvailable;
+    case v1::OBJECTIVE_LEAST_COST:
+      return Objective::kLeastCost;
+    case v1::OBJECTIVE_LEAST_LENGTH:
+      return Objective::kLeastLength;
+    case v1::OBJECTIVE_FEWEST_HOPS:
+      return Objective::kFewestHops;
+    case NINES_SENTINELS(v1::Objective):
+      break;
+  }
+  return std::nullopt;
+}
+
 absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
   const v1::SearchOptions& search = spec.search();
-  if (!v1::Method_IsValid(search.method()) ||
-      !v1::Objective_IsValid(spec.objective())) {
+  const std::optional<Method> method = MethodOf(search.method());
+  const std::optional<Objective> objective = ObjectiveOf(spec.objective());
+  if (!method || !objective) {
     return BadRequest(
         "this server does not know the request's method or objective");
   }
@@ -165,10 +208,8 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
       CheckRange("mma_iterations", search.mma_iterations(), 0, 10'000));
   NINES_RETURN_IF_ERROR(
       CheckRange("complete_paths", search.complete_paths(), 0, 1000));
-  // Core's enums are in the schema's order, without the unspecified value.
-  request.query.objective =
-      static_cast<Objective>(std::max(0, spec.objective() - 1));
-  request.method.method = static_cast<Method>(std::max(0, search.method() - 1));
+  request.query.objective = *objective;
+  request.method.method = *method;
   request.method.seed = search.seed();
   request.method.iterations = search.mma_iterations();
   if (search.complete_paths() > 0)

@@ -117,11 +117,65 @@ absl::Status ParsePairs(const Snapshot& snapshot, const v1::SpineSpec& spec,
   return absl::OkStatus();
 }
 
+std::optional<SpineMethod> MethodOf(v1::SpineMethod value) {
+  switch (value) {
+    case v1::SPINE_METHOD_UNSPECIFIED:
+    case v1::SPINE_METHOD_AUTOMATIC:
+      return SpineMethod::kAutomatic;
+    case v1::SPINE_METHOD_ALL_TREES:
+      return SpineMethod::kAllTrees;
+    case v1::SPINE_METHOD_INTEGER_PROGRAM:
+      return SpineMethod::kIntegerProgram;
+    case v1::SPINE_METHOD_BETWEENNESS:
+      return SpineMethod::kBetweenness;
+    case v1::SPINE_METHOD_DEGREE_BETWEENNESS:
+      return SpineMethod::kDegreeBetweenness;
+    case v1::SPINE_METHOD_TREE_ORDER:
+      return SpineMethod::kTreeOrder;
+    case NINES_SENTINELS(v1::SpineMethod):
+      break;
+  }
+  return std::nullopt;
+}
+
+std::optional<SpineObjective> ObjectiveOf(v1::SpineObjective value) {
+  switch (value) {
+    case v1::SPINE_OBJECTIVE_UNSPECIFIED:
+    case v1::SPINE_OBJECTIVE_WORKING:
+      return SpineObjective{.with_backup = false, .worst = false};
+    case v1::SPINE_OBJECTIVE_PAIR:
+      return SpineObjective{.with_backup = true, .worst = false};
+    case v1::SPINE_OBJECTIVE_WORST_WORKING:
+      return SpineObjective{.with_backup = false, .worst = true};
+    case v1::SPINE_OBJECTIVE_WORST_PAIR:
+      return SpineObjective{.with_backup = true, .worst = true};
+    case NINES_SENTINELS(v1::SpineObjective):
+      break;
+  }
+  return std::nullopt;
+}
+
+std::optional<bool> AvoidsSpine(v1::BackupRule value) {
+  switch (value) {
+    case v1::BACKUP_RULE_UNSPECIFIED:
+    case v1::BACKUP_RULE_ANY:
+      return false;
+    case v1::BACKUP_RULE_AVOID_SPINE:
+      return true;
+    case NINES_SENTINELS(v1::BackupRule):
+      break;
+  }
+  return std::nullopt;
+}
+
+// Also sets the problem's objective and its rule for backups.
 absl::StatusOr<SpineOptions> ParseOptions(const Network& network,
-                                          const v1::SpineSpec& spec) {
-  if (!v1::SpineMethod_IsValid(spec.method()) ||
-      !v1::SpineObjective_IsValid(spec.objective()) ||
-      !v1::BackupRule_IsValid(spec.backup())) {
+                                          const v1::SpineSpec& spec,
+                                          SpineProblem& problem) {
+  const std::optional<SpineMethod> method = MethodOf(spec.method());
+  const std::optional<SpineObjective> objective = ObjectiveOf(spec.objective());
+  const std::optional<bool> avoid_spine = AvoidsSpine(spec.backup());
+  if (!method || !objective || !avoid_spine) {
     return BadRequest(
         "this server does not know the method, objective or backup rule");
   }
@@ -129,14 +183,14 @@ absl::StatusOr<SpineOptions> ParseOptions(const Network& network,
   NINES_RETURN_IF_ERROR(CheckRange("k", spec.k(), 0, 2));
   NINES_RETURN_IF_ERROR(
       CheckRange("avoid_iterations", spec.avoid_iterations(), 0, 10'000));
-  SpineOptions options = {
-      static_cast<SpineMethod>(std::max(0, spec.method() - 1)), spec.seed(),
-      spec.seconds()};
+  problem.objective = *objective;
+  problem.avoid_spine = *avoid_spine;
+  SpineOptions options = {*method, spec.seed(), spec.seconds()};
   if (spec.has_k()) options.k = spec.k();
   if (spec.avoid_iterations() > 0)
     options.avoid_iterations = spec.avoid_iterations();
   if (options.method != SpineMethod::kIntegerProgram) return options;
-  if (spec.objective() > v1::SPINE_OBJECTIVE_WORKING) {
+  if (objective->with_backup || objective->worst) {
     return BadRequest("the integer program is only for the working objective");
   }
   if (PairCount(network) * network.link_count() > kMaxProgramSize) {
@@ -221,13 +275,9 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
   const Snapshot& snapshot = input.snapshot;
   const v1::SpineSpec& spec = input.spec.spine();
   NINES_RETURN_IF_ERROR(CheckNetwork(snapshot));
-  NINES_ASSIGN_OR_RETURN(const SpineOptions options,
-                         ParseOptions(snapshot.network(), spec));
   SpineProblem problem = {snapshot.network()};
-  problem.objective = {spec.objective() == v1::SPINE_OBJECTIVE_PAIR ||
-                           spec.objective() == v1::SPINE_OBJECTIVE_WORST_PAIR,
-                       spec.objective() >= v1::SPINE_OBJECTIVE_WORST_WORKING};
-  problem.avoid_spine = spec.backup() == v1::BACKUP_RULE_AVOID_SPINE;
+  NINES_ASSIGN_OR_RETURN(const SpineOptions options,
+                         ParseOptions(snapshot.network(), spec, problem));
   NINES_RETURN_IF_ERROR(ParseWeights(snapshot, spec, problem));
   NINES_RETURN_IF_ERROR(ParsePairs(snapshot, spec, problem));
   return [&snapshot, &spec, problem, options](const Control& control) {
