@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "service/base/status.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
 

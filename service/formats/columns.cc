@@ -1,9 +1,12 @@
 #include "service/formats/columns.h"
 
-#include "google/protobuf/reflection.h"
-#include "service/formats/csv.h"
+#include <algorithm>
+
+#include "nines/v1/topology.pb.h"
+#include "service/topology/fields.h"
 
 namespace nines {
+namespace {
 
 Column SourceColumn() {
   return {"source",
@@ -20,87 +23,126 @@ Column TargetColumn(const std::string& name) {
           Quantity::kText, true};
 }
 
-Column AvailabilityColumn() {
-  return {"availability", "avail requiredavailability targetavailability",
-          Quantity::kProbability};
-}
-
 Column LinkIdColumn(bool required) {
   return {"id", "linkid link linkname cableid cable lineid edgeid name",
           Quantity::kText, required};
 }
 
-TableSchema WithFigures(TableSchema schema) {
-  schema.columns.insert(schema.columns.end(),
-                        {{"unavailability", "unavail", Quantity::kProbability},
-                         AvailabilityColumn(),
-                         {"mtbf_hours", "mtbf mttf", Quantity::kHours},
-                         {"mttr_hours", "mttr repairtime", Quantity::kHours},
-                         {"unavailability_low", "", Quantity::kProbability},
-                         {"unavailability_high", "", Quantity::kProbability},
-                         {"down", "outofservice"}});
+Column ElementColumn() {
+  return {"element",
+          "elementid affectedelement networkelement ne configurationitem ci "
+          "cmdbci asset assetid resource "
+          "component equipment object linkid link cable span nodeid node site "
+          "srlg id name",
+          Quantity::kText, true};
+}
+
+Column KindColumn() { return {"kind", "elementkind"}; }
+
+Column ColumnOf(std::string_view name) {
+  const Field& field = *std::ranges::find(AllFields(), name, &Field::name);
+  return {field.name, field.spellings, field.quantity};
+}
+
+// Adds a column for each field of the element that has none yet.
+template <class Element>
+TableSchema WithFields(TableSchema schema) {
+  for (const Field& field : FieldsOf(Element::descriptor())) {
+    if (std::ranges::count(schema.columns, field.name, &Column::name) == 0)
+      schema.columns.push_back(ColumnOf(field.name));
+  }
   return schema;
 }
 
+}  // namespace
+
 TableSchema LinkSchema() {
-  return WithFigures(
-      {"links",
-       {SourceColumn(),
-        TargetColumn("target"),
-        LinkIdColumn(false),
-        {"length_km", "length distance dist km", Quantity::kKilometres},
-        {"delay_ms", "delay latency", Quantity::kMilliseconds},
-        {"cost", "", Quantity::kNumber},
-        {"capacity", "bandwidth", Quantity::kNumber},
-        {"standby_systems", "standby", Quantity::kNumber},
-        {"srlgs", "srlg srlgid srlgids riskgroups riskgroup ducts duct"},
-        {"two_way", "bidirectional"}}});
+  return WithFields<v1::Link>({"links",
+                               {SourceColumn(),
+                                TargetColumn("target"),
+                                LinkIdColumn(false),
+                                {"two_way", "bidirectional"}}});
 }
 
 TableSchema NodeSchema() {
-  return WithFigures(
+  return WithFields<v1::Node>(
       {"nodes",
-       {{"id", "nodeid node siteid site name", Quantity::kText, true},
-        {"label", "name nodename sitename"},
-        {"latitude", "lat", Quantity::kDegrees},
-        {"longitude", "lon lng long", Quantity::kDegrees}}});
+       {{"id", "nodeid node siteid site name", Quantity::kText, true}}});
 }
 
-std::vector<std::pair<const google::protobuf::FieldDescriptor*, std::string>>
-FieldTexts(const google::protobuf::Message& element) {
-  using Field = google::protobuf::FieldDescriptor;
-  const auto& reflection = *element.GetReflection();
-  std::vector<const Field*> fields;
-  reflection.ListFields(element, &fields);
-  std::vector<std::pair<const Field*, std::string>> texts;
-  for (const Field* field : fields) {
-    std::string text = "true";  // A flag is listed only when it is set.
-    if (field->is_repeated()) {
-      const auto names =
-          reflection.GetRepeatedFieldRef<std::string>(element, field);
-      text = JoinNames({names.begin(), names.end()});
-    } else if (field->cpp_type() == Field::CPPTYPE_STRING) {
-      text = reflection.GetString(element, field);
-    } else if (field->cpp_type() == Field::CPPTYPE_DOUBLE) {
-      text = Decimal(reflection.GetDouble(element, field));
-    } else if (field->cpp_type() == Field::CPPTYPE_INT32) {
-      text = absl::StrCat(reflection.GetInt32(element, field));
-    }
-    texts.emplace_back(field, std::move(text));
-  }
-  return texts;
+TableSchema SrlgSchema() {
+  return WithFields<v1::Srlg>({"srlgs",
+                               {{"id", "srlgid srlg riskgroup ductid duct name",
+                                 Quantity::kText, true}}});
 }
 
-absl::Status ReadNumbers(const Table& table,
-                         std::initializer_list<const char*> names,
-                         google::protobuf::Message& element) {
-  for (const char* name : names) {
-    NINES_RETURN_IF_ERROR(table.Number(name, [&](double value) {
-      element.GetReflection()->SetDouble(
-          &element, element.GetDescriptor()->FindFieldByName(name), value);
-    }));
-  }
-  return absl::OkStatus();
+TableSchema RequestSchema() {
+  return {"requests",
+          {SourceColumn(),
+           TargetColumn("destination"),
+           ColumnOf("availability"),
+           {"max_paths", "paths k", Quantity::kNumber}}};
+}
+
+TableSchema BookingSchema() {
+  TableSchema schema = RequestSchema();
+  schema.columns.insert(
+      schema.columns.end(),
+      {{"id", "circuitid circuit reservation name", Quantity::kText, true},
+       {"bandwidth"},
+       {"diverse_from"}});
+  return schema;
+}
+
+TableSchema DemandSchema() {
+  return {"demands",
+          {SourceColumn(), TargetColumn("target"), ColumnOf("volume")}};
+}
+
+TableSchema SpineLinkSchema() {
+  return {"links",
+          {LinkIdColumn(true),
+           {"on_availability", "on after availabilityafter",
+            Quantity::kProbability, true},
+           {"off_availability", "off before availabilitybefore",
+            Quantity::kProbability}}};
+}
+
+TableSchema CandidateSchema() {
+  TableSchema schema = LinkSchema();
+  schema.kind = "candidates";
+  for (Column& column : schema.columns)
+    column.required = column.name == "id" || column.name == "cost";
+  return schema;
+}
+
+TableSchema OutageSchema() {
+  return {"outages",
+          {ElementColumn(),
+           KindColumn(),
+           {"start",
+            "starttime startdate started startedat outagestart begin began "
+            "downsince from opened openedat "
+            "opentime created createdat reported",
+            Quantity::kText, true},
+           {"end",
+            "endtime enddate ended endedat outageend restored restoredat "
+            "cleared to until resolved "
+            "resolvedat closed closedat closetime"},
+           {"duration", "downtime outageduration", Quantity::kHours}}};
+}
+
+TableSchema TypeSchema() {
+  return {"types",
+          {ElementColumn(),
+           KindColumn(),
+           {"type", "elementtype cabletype linktype medium class category",
+            Quantity::kText, true}}};
+}
+
+std::vector<TableSchema> AllSchemas() {
+  return {LinkSchema(),   NodeSchema(),      SrlgSchema(),   BookingSchema(),
+          DemandSchema(), SpineLinkSchema(), OutageSchema(), TypeSchema()};
 }
 
 }  // namespace nines

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "service/base/status.h"
+#include "service/formats/cells.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
 #include "service/topology/snapshot.h"
@@ -28,56 +29,44 @@ absl::Status ReadRows(const Text& text, TableSchema schema,
 
 absl::Status ReadSpineDemands(const Text& text, const v1::TableOptions& options,
                               v1::SpineSpec& spec) {
-  const TableSchema schema = {
-      "demands",
-      {SourceColumn(),
-       TargetColumn("target"),
-       {"volume", "weight demand traffic bandwidth", Quantity::kNumber}}};
+  const TableSchema schema = DemandSchema();
   return ReadRows(text, schema, options, [&](const Table& table) {
     v1::Demand& demand = *spec.add_demands();
     demand.set_source(table.Cell("source"));
     demand.set_target(table.Cell("target"));
-    return ReadNumbers(table, {"volume"}, demand);
+    return table.Number("volume",
+                        [&](double value) { demand.set_volume(value); });
   });
 }
 
 absl::Status ReadSpineLinks(const Text& text, const v1::TableOptions& options,
                             v1::SpineSpec& spec) {
-  const TableSchema schema = {
-      "links",
-      {LinkIdColumn(true),
-       {"on_availability", "on after availabilityafter", Quantity::kProbability,
-        true},
-       {"off_availability", "off before availabilitybefore",
-        Quantity::kProbability}}};
+  const TableSchema schema = SpineLinkSchema();
   return ReadRows(text, schema, options, [&](const Table& table) {
     v1::SpineLink& link = *spec.add_links();
     link.set_id(table.Cell("id"));
-    return ReadNumbers(table, {"on_availability", "off_availability"}, link);
+    NINES_RETURN_IF_ERROR(table.Number("on_availability", [&](double value) {
+      link.set_on_availability(value);
+    }));
+    return table.Number("off_availability", [&](double value) {
+      link.set_off_availability(value);
+    });
   });
 }
 
 absl::Status ReadCandidates(const Text& text, const v1::TableOptions& options,
                             v1::UpgradeSpec& spec) {
-  TableSchema schema = LinkSchema();
-  schema.kind = "candidates";
-  for (Column& column : schema.columns)
-    column.required = column.name == "id" || column.name == "cost";
+  const TableSchema schema = CandidateSchema();
   return ReadRows(
       text, schema, options, [&](const Table& table) -> absl::Status {
         if (table.Cell("cost").empty())
           return table.Fault("cost", "the cost is missing");
         v1::UpgradeCandidate& candidate = *spec.add_candidates();
-        v1::Link& link = *candidate.mutable_link();
-        link.set_id(table.Cell("id"));
-        link.set_source(table.Cell("source"));
-        link.set_target(table.Cell("target"));
-        for (const std::string& srlg : SplitNames(table.Cell("srlgs")))
-          link.add_srlgs(srlg);
-        NINES_RETURN_IF_ERROR(ReadNumbers(table, {"cost"}, candidate));
-        NINES_RETURN_IF_ERROR(
-            ReadNumbers(table, {"length_km", "delay_ms"}, link));
-        return ReadFigures(table, link);
+        NINES_RETURN_IF_ERROR(table.Number(
+            "cost", [&](double value) { candidate.set_cost(value); }));
+        // No upgrade's value depends on the last two.
+        return ReadFields(table, *candidate.mutable_link(),
+                          {"cost", "capacity", "standby_systems"});
       });
 }
 

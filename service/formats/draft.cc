@@ -7,8 +7,10 @@
 #include <set>
 
 #include "absl/container/flat_hash_set.h"
+#include "google/protobuf/reflection.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
+#include "service/topology/fields.h"
 
 namespace nines {
 namespace {
@@ -38,32 +40,41 @@ size_t Remove(Elements& elements, Origin& origin, Unwanted unwanted) {
   return count - kept;
 }
 
-// Returns whether the two directions differed.
+// Returns whether the two directions gave different numbers.
+bool TakeWorse(const ElementField& field, const v1::Link& back,
+               v1::Link& link) {
+  using Descriptor = google::protobuf::FieldDescriptor;
+  const auto& reflection = *v1::Link::GetReflection();
+  const Descriptor* descriptor = field.descriptor;
+  if (descriptor->is_repeated()) {
+    const auto own =
+        reflection.GetRepeatedFieldRef<std::string>(link, descriptor);
+    absl::flat_hash_set<std::string> names(own.begin(), own.end());
+    for (const std::string& name :
+         reflection.GetRepeatedFieldRef<std::string>(back, descriptor)) {
+      if (names.insert(name).second)
+        reflection.AddString(&link, descriptor, name);
+    }
+    return false;
+  }
+  if (!reflection.HasField(back, descriptor)) return false;
+  if (descriptor->cpp_type() == Descriptor::CPPTYPE_BOOL) {
+    reflection.SetBool(&link, descriptor, true);
+    return false;
+  }
+  const double theirs = reflection.GetDouble(back, descriptor);
+  const double ours = reflection.GetDouble(link, descriptor);
+  const bool both = reflection.HasField(link, descriptor);
+  if (!both || (theirs > ours) == (field.worse == Field::Worse::kHigher))
+    reflection.SetDouble(&link, descriptor, theirs);
+  return both && ours != theirs;
+}
+
 bool TakeWorse(const v1::Link& back, v1::Link& link) {
   bool differed = false;
-  const auto* reflection = v1::Link::GetReflection();
-  const auto take = [&](const char* name, bool higher_is_worse) {
-    const auto* field = v1::Link::descriptor()->FindFieldByName(name);
-    if (!reflection->HasField(back, field)) return;
-    const double theirs = reflection->GetDouble(back, field);
-    const double ours = reflection->GetDouble(link, field);
-    const bool both = reflection->HasField(link, field);
-    differed = differed || (both && ours != theirs);
-    if (!both || (theirs > ours) == higher_is_worse)
-      reflection->SetDouble(&link, field, theirs);
-  };
-  for (const char* name :
-       {"unavailability", "unavailability_low", "unavailability_high",
-        "mttr_hours", "length_km", "delay_ms", "cost"}) {
-    take(name, true);
-  }
-  for (const char* name : {"availability", "mtbf_hours", "capacity"})
-    take(name, false);
-  link.set_down(link.down() || back.down());
-  absl::flat_hash_set<std::string> srlgs(link.srlgs().begin(),
-                                         link.srlgs().end());
-  for (const std::string& srlg : back.srlgs()) {
-    if (srlgs.insert(srlg).second) link.add_srlgs(srlg);
+  for (const ElementField& field : FieldsOf(v1::Link::descriptor())) {
+    if (field.worse != Field::Worse::kNeither)
+      differed = TakeWorse(field, back, link) || differed;
   }
   return differed;
 }

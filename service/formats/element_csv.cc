@@ -1,59 +1,24 @@
 // Our own CSV: one table with a row for each element of any kind, and a column
 // for each field. The first column names the kind.
 #include "service/base/names.h"
-#include "service/formats/columns.h"
+#include "service/base/status.h"
+#include "service/formats/cells.h"
 #include "service/formats/csv.h"
 #include "service/formats/topology_csv.h"
+#include "service/topology/fields.h"
 
 namespace nines {
 namespace {
 
 constexpr const char* kElementColumn = "nines_element";
 
-using Field = google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-const std::vector<std::string>& ColumnNames() {
-  static const auto& names =
-      *new std::vector<std::string>{"id",
-                                    "source",
-                                    "target",
-                                    "label",
-                                    "latitude",
-                                    "longitude",
-                                    "unavailability",
-                                    "availability",
-                                    "mtbf_hours",
-                                    "mttr_hours",
-                                    "down",
-                                    "length_km",
-                                    "delay_ms",
-                                    "cost",
-                                    "capacity",
-                                    "standby_systems",
-                                    "srlgs",
-                                    "volume",
-                                    "cuts_per_1000_km_year",
-                                    "repair_hours",
-                                    "unavailability_low",
-                                    "unavailability_high"};
-  return names;
-}
-
 TableSchema ElementSchema() {
-  std::map<std::string, Quantity> quantities = {
-      {"repair_hours", Quantity::kHours}};
-  for (const TableSchema& table : {LinkSchema(), NodeSchema()}) {
-    for (const Column& column : table.columns)
-      quantities[column.name] = column.quantity;
-  }
   TableSchema schema = {"elements",
                         {{kElementColumn, "", Quantity::kText, true}}};
-  for (const std::string& name : ColumnNames()) {
-    schema.columns.push_back(
-        {name, "",
-         quantities.contains(name) ? quantities[name] : Quantity::kNumber});
-  }
+  for (const Field& field : AllFields())
+    schema.columns.push_back({field.name, "", field.quantity});
   return schema;
 }
 
@@ -61,37 +26,25 @@ void WriteRow(const char* kind, const Message& element, std::string& csv) {
   std::map<std::string, std::string> cells;
   for (const auto& [field, text] : FieldTexts(element)) {
     cells[field->name()] =
-        field->cpp_type() == Field::CPPTYPE_STRING ? CsvText(text) : text;
+        field->cpp_type() == google::protobuf::FieldDescriptor::CPPTYPE_STRING
+            ? CsvText(text)
+            : text;
   }
   csv += kind;
-  for (const std::string& name : ColumnNames())
-    absl::StrAppend(&csv, ",", cells[name]);
+  for (const Field& field : AllFields())
+    absl::StrAppend(&csv, ",", cells[field.name]);
   csv += "\r\n";
 }
 
 absl::Status ReadRow(const Table& table, Message& element) {
-  const auto& reflection = *element.GetReflection();
-  for (const std::string& name : ColumnNames()) {
-    if (table.Cell(name).empty()) continue;
-    const Field* field = element.GetDescriptor()->FindFieldByName(name);
-    if (field == nullptr)
+  for (const Field& field : AllFields()) {
+    if (table.Cell(field.name).empty()) continue;
+    const auto* descriptor =
+        element.GetDescriptor()->FindFieldByName(field.name);
+    if (descriptor == nullptr)
       return table.Fault(
-          name, "a " + table.Cell(kElementColumn) + " has no such field");
-    if (field->is_repeated()) {
-      for (const std::string& id : SplitNames(table.Cell(name)))
-        reflection.AddString(&element, field, id);
-    } else if (field->cpp_type() == Field::CPPTYPE_STRING) {
-      reflection.SetString(&element, field, table.Cell(name));
-    } else if (field->cpp_type() == Field::CPPTYPE_BOOL) {
-      NINES_ASSIGN_OR_RETURN(const bool flag, table.Flag(name));
-      reflection.SetBool(&element, field, flag);
-    } else if (field->cpp_type() == Field::CPPTYPE_INT32) {
-      NINES_RETURN_IF_ERROR(table.Integer(name, [&](int value) {
-        reflection.SetInt32(&element, field, value);
-      }));
-    } else {
-      NINES_RETURN_IF_ERROR(ReadNumbers(table, {name.c_str()}, element));
-    }
+          field.name, "a " + table.Cell(kElementColumn) + " has no such field");
+    NINES_RETURN_IF_ERROR(ReadField(table, *descriptor, element));
   }
   return absl::OkStatus();
 }
@@ -100,8 +53,7 @@ absl::Status ReadRow(const Table& table, Message& element) {
 
 std::string WriteTopologyTable(const v1::Topology& topology) {
   std::string csv = absl::StrCat(kUtf8Mark, kElementColumn);
-  for (const std::string& name : ColumnNames())
-    absl::StrAppend(&csv, ",", name);
+  for (const Field& field : AllFields()) absl::StrAppend(&csv, ",", field.name);
   csv += "\r\n";
   for (const v1::Node& node : topology.nodes()) WriteRow("node", node, csv);
   for (const v1::Link& link : topology.links()) WriteRow("link", link, csv);

@@ -3,7 +3,7 @@
 
 #include "service/base/status.h"
 #include "service/formats/attributes.h"
-#include "service/formats/columns.h"
+#include "service/formats/cells.h"
 #include "service/formats/xml.h"
 
 namespace nines {

@@ -7,18 +7,9 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "service/base/quantity.h"
 
 namespace nines {
-
-enum class Quantity {
-  kText,
-  kNumber,
-  kProbability,  // Or per cent.
-  kDegrees,
-  kKilometres,
-  kHours,
-  kMilliseconds,
-};
 
 // What a unit is in the quantity's own; nullopt if it is not one of its units.
 std::optional<double> UnitFactor(Quantity quantity, std::string_view unit);

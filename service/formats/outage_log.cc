@@ -7,24 +7,13 @@
 #include "absl/strings/str_split.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
+#include "service/formats/columns.h"
 #include "service/formats/dates.h"
-#include "service/formats/table.h"
 
 namespace nines {
 namespace {
 
 constexpr double kShortestOutageHours = 1.0 / 60;
-
-Column ElementColumn() {
-  return {"element",
-          "elementid affectedelement networkelement ne configurationitem ci "
-          "cmdbci asset assetid resource "
-          "component equipment object linkid link cable span nodeid node site "
-          "srlg id name",
-          Quantity::kText, true};
-}
-
-Column KindColumn() { return {"kind", "elementkind"}; }
 
 bool IsOpen(const std::string& cell) {
   const std::string word = FoldName(cell);
@@ -46,23 +35,7 @@ class LogReader {
         DecodeText(request_.log(), request_.options().encoding(),
                    log_.warnings));
     NINES_ASSIGN_OR_RETURN(
-        Table table,
-        Table::Open(
-            text,
-            {"outages",
-             {ElementColumn(),
-              KindColumn(),
-              {"start",
-               "starttime startdate started startedat outagestart begin began "
-               "downsince from opened openedat "
-               "opentime created createdat reported",
-               Quantity::kText, true},
-              {"end",
-               "endtime enddate ended endedat outageend restored restoredat "
-               "cleared to until resolved "
-               "resolvedat closed closedat closetime"},
-              {"duration", "downtime outageduration", Quantity::kHours}}},
-            request_.options()));
+        Table table, Table::Open(text, OutageSchema(), request_.options()));
     if (!table.Has("end") && !table.Has("duration"))
       return BadFile(text.name,
                      " has no column for the end or the duration; rename one, "
@@ -213,16 +186,8 @@ class LogReader {
         const Text text,
         DecodeText(request_.types(), request_.options().encoding(),
                    log_.warnings));
-    NINES_ASSIGN_OR_RETURN(
-        Table table,
-        Table::Open(
-            text,
-            {"types",
-             {ElementColumn(),
-              KindColumn(),
-              {"type", "elementtype cabletype linktype medium class category",
-               Quantity::kText, true}}},
-            request_.options()));
+    NINES_ASSIGN_OR_RETURN(Table table,
+                           Table::Open(text, TypeSchema(), request_.options()));
     return table.ForEachRow([&]() -> absl::Status {
       NINES_ASSIGN_OR_RETURN(const std::optional<RiskId> risk,
                              FindElement(table));

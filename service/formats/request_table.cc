@@ -48,20 +48,9 @@ absl::Status ParseBandwidth(const std::string& text, v1::RouteSpec& spec,
 absl::StatusOr<std::vector<RequestRow>> ReadRequests(
     const Text& text, const v1::TableOptions& options,
     const v1::RouteSpec& common, bool bookings) {
-  TableSchema schema = {"requests",
-                        {SourceColumn(),
-                         TargetColumn("destination"),
-                         AvailabilityColumn(),
-                         {"max_paths", "paths k", Quantity::kNumber}}};
-  if (bookings) {
-    schema.columns.insert(
-        schema.columns.end(),
-        {{"id", "circuitid circuit reservation name", Quantity::kText, true},
-         {"bandwidth"},
-         {"diverse_from"}});
-  }
-  NINES_ASSIGN_OR_RETURN(Table table,
-                         Table::Open(text, std::move(schema), options));
+  NINES_ASSIGN_OR_RETURN(
+      Table table,
+      Table::Open(text, bookings ? BookingSchema() : RequestSchema(), options));
   std::vector<RequestRow> rows;
   NINES_RETURN_IF_ERROR(table.ForEachRow([&]() -> absl::Status {
     if (rows.size() == kMaxRoutesInRequest) {

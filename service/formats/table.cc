@@ -9,6 +9,7 @@
 #include "absl/strings/str_split.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
+#include "service/formats/columns.h"
 #include "service/formats/csv.h"
 
 namespace nines {
@@ -47,21 +48,17 @@ struct Match {
 // table's.
 absl::Status CheckMappedNames(const v1::TableOptions& options,
                               const TableSchema& schema) {
-  constexpr const char* kNames =
-      "id source target destination label latitude longitude unavailability "
-      "availability mtbf_hours "
-      "mttr_hours down length_km delay_ms cost capacity standby_systems srlgs "
-      "two_way volume max_paths "
-      "bandwidth diverse_from on_availability off_availability "
-      "unavailability_low unavailability_high element kind start end duration "
-      "type";
+  if (options.columns().empty()) return absl::OkStatus();
+  const std::vector<TableSchema> schemas = AllSchemas();
   for (const auto& mapping : options.columns()) {
     const std::string name = mapping.first.substr(mapping.first.find('.') + 1);
     bool known = std::ranges::count(schema.columns, name, &Column::name) > 0;
     Suggestion nearest(name);
-    for (const absl::string_view other : absl::StrSplit(kNames, ' ')) {
-      known = known || other == name;
-      nearest.Consider(std::string(other));
+    for (const TableSchema& table : schemas) {
+      for (const Column& other : table.columns) {
+        known = known || other.name == name;
+        nearest.Consider(other.name);
+      }
     }
     if (!known)
       return BadRequest("no table has a column called ", Quote(name),

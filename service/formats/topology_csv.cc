@@ -8,17 +8,12 @@
 #include "service/base/limits.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
+#include "service/formats/cells.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
 
 namespace nines {
 namespace {
-
-TableSchema SrlgSchema() {
-  return WithFigures({"srlgs",
-                      {{"id", "srlgid srlg riskgroup ductid duct name",
-                        Quantity::kText, true}}});
-}
 
 // The ids that links refer to. A spelling in another letter case is taken for
 // the id it resembles, if there is just one.
@@ -138,13 +133,12 @@ class TopologyTables {
     v1::Node& node = draft_.AddNode(table.Cell("id"), table.line());
     nodes_.Add(node.id());
     if (table.Cell("label") != node.id()) node.set_label(table.Cell("label"));
-    NINES_RETURN_IF_ERROR(ReadNumbers(table, {"latitude", "longitude"}, node));
-    return ReadFigures(table, node);
+    return ReadFields(table, node, {"id", "label"});
   }
 
   absl::Status ReadSrlg(const Table& table) {
     srlgs_.Add(table.Cell("id"));
-    return ReadFigures(table, draft_.AddSrlg(table.Cell("id"), table.line()));
+    return ReadFields(table, draft_.AddSrlg("", table.line()));
   }
 
   // Without a table of their own, nodes and SRLGs exist by being named.
@@ -186,12 +180,7 @@ class TopologyTables {
     ReadSrlgList(table.Cell("srlgs"), line, link);
     if (table.Has("capacity"))
       draft_.topology.set_capacity_unit(table.UnitOf("capacity"));
-    NINES_RETURN_IF_ERROR(ReadNumbers(
-        table, {"length_km", "delay_ms", "cost", "capacity"}, link));
-    NINES_RETURN_IF_ERROR(table.Integer("standby_systems", [&](int count) {
-      link.set_standby_systems(count);
-    }));
-    return ReadFigures(table, link);
+    return ReadFields(table, link, {"id", "source", "target", "srlgs"});
   }
 
   const v1::ImportTopologyRequest& request_;

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "service/base/status.h"
+#include "service/topology/fields.h"
 
 namespace nines {
 namespace {
@@ -48,6 +49,28 @@ absl::Status Remove(const Snapshot& snapshot,
   return absl::OkStatus();
 }
 
+// Each field that the change gives takes the place of the element's own.
+// Merging alone would append to a list.
+void Overwrite(const google::protobuf::Message& change,
+               google::protobuf::Message& element) {
+  const auto& reflection = *element.GetReflection();
+  std::vector<const google::protobuf::FieldDescriptor*> given;
+  reflection.ListFields(change, &given);
+  for (const auto* descriptor : given)
+    reflection.ClearField(&element, descriptor);
+  const std::vector<ElementField>& fields = FieldsOf(element.GetDescriptor());
+  const bool new_figure =
+      std::ranges::any_of(fields, [&](const ElementField& field) {
+        return field.figure == Field::Figure::kGivesOne &&
+               reflection.HasField(change, field.descriptor);
+      });
+  for (const ElementField& field : fields) {
+    if (new_figure && field.figure != Field::Figure::kNo)
+      reflection.ClearField(&element, field.descriptor);
+  }
+  element.MergeFrom(change);
+}
+
 template <class Element>
 using ById = absl::flat_hash_map<std::string, Element*>;
 
@@ -59,18 +82,7 @@ ById<Element> Upsert(const google::protobuf::RepeatedPtrField<Element>& changes,
   for (const Element& change : changes) {
     Element*& element = by_id[change.id()];
     if (element == nullptr) element = elements.Add();
-    if (change.has_unavailability() || change.has_availability() ||
-        change.has_mtbf_hours()) {
-      element->clear_unavailability();
-      element->clear_availability();
-      element->clear_mtbf_hours();
-      element->clear_unavailability_low();
-      element->clear_unavailability_high();
-    }
-    if constexpr (requires { change.srlgs(); }) {
-      if (!change.srlgs().empty()) element->clear_srlgs();
-    }
-    element->MergeFrom(change);
+    Overwrite(change, *element);
   }
   return by_id;
 }

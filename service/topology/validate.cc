@@ -3,9 +3,27 @@
 #include "service/base/limits.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
+#include "service/topology/fields.h"
 
 namespace nines {
 namespace {
+
+absl::Status CheckNumbers(const google::protobuf::Message& element) {
+  using Descriptor = google::protobuf::FieldDescriptor;
+  const auto& reflection = *element.GetReflection();
+  for (const ElementField& field : FieldsOf(element.GetDescriptor())) {
+    if (field.quantity == Quantity::kText) continue;
+    const double value =
+        field.descriptor->cpp_type() == Descriptor::CPPTYPE_INT32
+            ? reflection.GetInt32(element, field.descriptor)
+            : reflection.GetDouble(element, field.descriptor);
+    if (value >= field.least && value <= field.most) continue;
+    return field.quantity == Quantity::kProbability
+               ? CheckProbability(field.name, value)
+               : CheckRange(field.name, value, field.least, field.most);
+  }
+  return absl::OkStatus();
+}
 
 template <class Element>
 absl::Status CheckFigures(const Element& element) {
@@ -16,16 +34,7 @@ absl::Status CheckFigures(const Element& element) {
     return BadRequest(
         "give only one of unavailability, availability and mtbf_hours");
   }
-  NINES_RETURN_IF_ERROR(
-      CheckProbability("unavailability", element.unavailability()));
-  NINES_RETURN_IF_ERROR(
-      CheckProbability("availability", element.availability()));
-  NINES_RETURN_IF_ERROR(
-      CheckProbability("unavailability_low", element.unavailability_low()));
-  NINES_RETURN_IF_ERROR(
-      CheckProbability("unavailability_high", element.unavailability_high()));
-  NINES_RETURN_IF_ERROR(CheckQuantity("mtbf_hours", element.mtbf_hours()));
-  NINES_RETURN_IF_ERROR(CheckQuantity("mttr_hours", element.mttr_hours()));
+  NINES_RETURN_IF_ERROR(CheckNumbers(element));
   if (!element.has_mtbf_hours()) return absl::OkStatus();
   if (element.mtbf_hours() == 0)
     return BadRequest("mtbf_hours must be above 0");
@@ -66,8 +75,6 @@ absl::Status Check(const v1::Node& node, const TopologyIndex& /*index*/) {
   if (node.has_latitude() != node.has_longitude()) {
     return BadRequest("give both latitude and longitude, or neither");
   }
-  NINES_RETURN_IF_ERROR(CheckRange("latitude", node.latitude(), -90, 90));
-  NINES_RETURN_IF_ERROR(CheckRange("longitude", node.longitude(), -180, 180));
   return CheckFigures(node);
 }
 
@@ -80,19 +87,12 @@ absl::Status Check(const v1::Link& link, const TopologyIndex& index) {
   for (const std::string& srlg : link.srlgs()) {
     NINES_RETURN_IF_ERROR(CheckReference("SRLG", srlg, index.srlgs, "SRLGs"));
   }
-  NINES_RETURN_IF_ERROR(CheckQuantity("length_km", link.length_km()));
-  NINES_RETURN_IF_ERROR(CheckQuantity("delay_ms", link.delay_ms()));
-  NINES_RETURN_IF_ERROR(CheckQuantity("cost", link.cost()));
-  NINES_RETURN_IF_ERROR(CheckQuantity("capacity", link.capacity()));
-  NINES_RETURN_IF_ERROR(
-      CheckRange("standby_systems", link.standby_systems(), 0, kMaxStandbys));
   return CheckFigures(link);
 }
 
 absl::Status Check(const v1::Demand& demand, const TopologyIndex& index) {
   NINES_RETURN_IF_ERROR(CheckEnds(demand, index));
-  NINES_RETURN_IF_ERROR(CheckQuantity("volume", demand.volume()));
-  return CheckProbability("availability", demand.availability());
+  return CheckNumbers(demand);
 }
 
 bool HasLines(const Origin& origin) {
@@ -146,13 +146,6 @@ absl::Status CheckCount(int64_t count, int limit, const char* kind) {
                "the topology has more than the limit of ", limit, " ", kind);
 }
 
-absl::Status CheckDefaults(const v1::LinkDefaults& defaults) {
-  NINES_RETURN_IF_ERROR(
-      CheckQuantity("cuts_per_1000_km_year", defaults.cuts_per_1000_km_year()));
-  NINES_RETURN_IF_ERROR(CheckQuantity("repair_hours", defaults.repair_hours()));
-  return CheckQuantity("length_km", defaults.length_km());
-}
-
 }  // namespace
 
 absl::Status CheckSize(const v1::Topology& topology) {
@@ -174,7 +167,7 @@ absl::StatusOr<TopologyIndex> ValidateTopology(const v1::Topology& topology,
     return At(origins.nodes.file, Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
                                         "the topology has no nodes"));
   }
-  if (const absl::Status status = CheckDefaults(topology.defaults());
+  if (const absl::Status status = CheckNumbers(topology.defaults());
       !status.ok()) {
     return Error(v1::ERROR_REASON_INVALID_TOPOLOGY,
                  "defaults: ", status.message());

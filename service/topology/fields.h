@@ -1,0 +1,45 @@
+// The one table of the fields that a topology's elements have. Validation,
+// patches, the readers of tables and attributes, and the CSV writer follow it.
+// The schema says which elements have a field, and its type.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "google/protobuf/descriptor.h"
+#include "service/base/limits.h"
+#include "service/base/quantity.h"
+
+namespace nines {
+
+struct Field {
+  // When a link's two directions differ, which value the joined link takes. For
+  // a double, a flag (set is higher) or a list (both together are higher).
+  enum class Worse { kNeither, kHigher, kLower };
+  // A patch that gives a failure figure replaces the whole of the old one.
+  enum class Figure { kNo, kGivesOne, kQualifiesIt };
+
+  // In the schema, and as a header.
+  const char* name;
+  // Other headers, as for a Column.
+  const char* spellings = "";
+  Quantity quantity = Quantity::kText;
+  Worse worse = Worse::kNeither;
+  // Of a number. A probability is always from 0 to 1.
+  double least = 0;
+  double most = kMaxQuantity;
+  Figure figure = Figure::kNo;
+};
+
+// In the order of our CSV's columns.
+std::span<const Field> AllFields();
+
+struct ElementField : Field {
+  const google::protobuf::FieldDescriptor* descriptor;
+};
+
+// Those of a Node, Link, Srlg, Demand or LinkDefaults, in the same order.
+const std::vector<ElementField>& FieldsOf(
+    const google::protobuf::Descriptor* element);
+
+}  // namespace nines
