@@ -75,7 +75,25 @@ NINES_DEFINE(Protection, ProtectionSpec, Protection, protection)
 NINES_DEFINE(Simulate, SimulationSpec, Simulation, simulation)
 #undef NINES_DEFINE
 
+#define NINES_DEFINE(Name, Response)                            \
+  absl::Status Client::Name(const v1::Name##Request& request,   \
+                            const Reader<v1::Response>& reader, \
+                            const CallOptions& options) const { \
+    return connection_->Name(request, reader, options);         \
+  }
+NINES_STREAM_CALLS(NINES_DEFINE)
+#undef NINES_DEFINE
+
 #define NINES_DEFINE(Name, Response)                                        \
+  absl::StatusOr<v1::Response> Client::Name(                                \
+      const v1::Name##Request& request, const CallOptions& options) const { \
+    return connection_->Name(request, options);                             \
+  }                                                                         \
+  void Client::Async##Name(const v1::Name##Request& request,                \
+                           const CallOptions& options,                      \
+                           const Callback<v1::Response>& done) const {      \
+    connection_->Async##Name(request, options, done);                       \
+  }                                                                         \
   std::future<absl::StatusOr<v1::Response>> Client::Async##Name(            \
       const v1::Name##Request& request, const CallOptions& options) const { \
     using Result = absl::StatusOr<v1::Response>;                            \

@@ -22,6 +22,9 @@ namespace nines {
 
 class Client {
  public:
+  template <class Response>
+  using Future = std::future<absl::StatusOr<Response>>;
+
   explicit Client(const std::string& address, const ClientOptions& options = {})
       : connection_(Connect(address, options)) {}
   explicit Client(std::shared_ptr<Connection> connection)
@@ -57,42 +60,327 @@ class Client {
   // For a job that was started earlier, perhaps by another program.
   JobHandle Job(const std::string& id) const { return {connection_, id}; }
 
-  // Every call of service.proto with one response, in three forms:
+  // The calls of service.proto, whose messages describe every field.
   //
-  //   StatusOr<v1::Route> ComputeRoute(request, options);
-  //   std::future<StatusOr<v1::Route>> AsyncComputeRoute(request, options);
-  //   void AsyncComputeRoute(request, options, callback);
+  // A call with one response blocks. Its two Async forms give a future, or call
+  // back; they copy the request and outlive the client. A callback runs on one
+  // of gRPC's threads, and must not block.
   //
-  // The asynchronous forms copy the request and outlive the client. A callback
-  // runs on one of gRPC's threads, and must not block.
-#define NINES_DEFINE(Name, Response)                                         \
-  absl::StatusOr<v1::Response> Name(const v1::Name##Request& request,        \
-                                    const CallOptions& options = {}) const { \
-    return connection_->Name(request, options);                              \
-  }                                                                          \
-  void Async##Name(const v1::Name##Request& request,                         \
-                   const CallOptions& options,                               \
-                   const Callback<v1::Response>& done) const {               \
-    connection_->Async##Name(request, options, done);                        \
-  }                                                                          \
-  std::future<absl::StatusOr<v1::Response>> Async##Name(                     \
-      const v1::Name##Request& request, const CallOptions& options = {})     \
-      const;
-  NINES_UNARY_CALLS(NINES_DEFINE)
-#undef NINES_DEFINE
+  // A call with a reader blocks until its stream ends or the reader returns
+  // false. It is retried only if nothing has arrived yet.
 
-  // Every call with a stream of responses. Blocks until the stream ends or the
-  // reader returns false; it is repeated only if nothing has arrived yet.
-  //
-  //   Status ComputeRoutes(request, reader, options);
-#define NINES_DEFINE(Name, Response)                         \
-  absl::Status Name(const v1::Name##Request& request,        \
-                    const Reader<v1::Response>& reader,      \
-                    const CallOptions& options = {}) const { \
-    return connection_->Name(request, reader, options);      \
-  }
-  NINES_STREAM_CALLS(NINES_DEFINE)
-#undef NINES_DEFINE
+  // Says which version is serving.
+  absl::StatusOr<v1::ServerInfo> GetServerInfo(
+      const v1::GetServerInfoRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ServerInfo> AsyncGetServerInfo(
+      const v1::GetServerInfoRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncGetServerInfo(const v1::GetServerInfoRequest& request,
+                          const CallOptions& options,
+                          const Callback<v1::ServerInfo>& done) const;
+
+  // Stores a topology under a name, or replaces one.
+  absl::StatusOr<v1::TopologyInfo> PutTopology(
+      const v1::PutTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::TopologyInfo> AsyncPutTopology(
+      const v1::PutTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncPutTopology(const v1::PutTopologyRequest& request,
+                        const CallOptions& options,
+                        const Callback<v1::TopologyInfo>& done) const;
+
+  // Fetches one of the last ten revisions of a stored topology.
+  absl::StatusOr<v1::GetTopologyResponse> GetTopology(
+      const v1::GetTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::GetTopologyResponse> AsyncGetTopology(
+      const v1::GetTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncGetTopology(const v1::GetTopologyRequest& request,
+                        const CallOptions& options,
+                        const Callback<v1::GetTopologyResponse>& done) const;
+
+  // Lists a page of the stored topologies, by name.
+  absl::StatusOr<v1::ListTopologiesResponse> ListTopologies(
+      const v1::ListTopologiesRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ListTopologiesResponse> AsyncListTopologies(
+      const v1::ListTopologiesRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncListTopologies(
+      const v1::ListTopologiesRequest& request, const CallOptions& options,
+      const Callback<v1::ListTopologiesResponse>& done) const;
+
+  // Deletes a topology with all its revisions. Not retried.
+  absl::StatusOr<v1::DeleteTopologyResponse> DeleteTopology(
+      const v1::DeleteTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::DeleteTopologyResponse> AsyncDeleteTopology(
+      const v1::DeleteTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncDeleteTopology(
+      const v1::DeleteTopologyRequest& request, const CallOptions& options,
+      const Callback<v1::DeleteTopologyResponse>& done) const;
+
+  // Changes some elements, or marks them down or up, and names the reservations
+  // that this impairs. Not retried.
+  absl::StatusOr<v1::PatchTopologyResponse> PatchTopology(
+      const v1::PatchTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::PatchTopologyResponse> AsyncPatchTopology(
+      const v1::PatchTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncPatchTopology(
+      const v1::PatchTopologyRequest& request, const CallOptions& options,
+      const Callback<v1::PatchTopologyResponse>& done) const;
+
+  // Sends each new revision. Ends with NOT_FOUND when the topology is deleted.
+  absl::Status WatchTopology(const v1::WatchTopologyRequest& request,
+                             const Reader<v1::TopologyInfo>& reader,
+                             const CallOptions& options = {}) const;
+
+  // Gives a topology's size, its weak points and what is assumed about it.
+  absl::StatusOr<v1::Inspection> InspectTopology(
+      const v1::InspectTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::Inspection> AsyncInspectTopology(
+      const v1::InspectTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncInspectTopology(const v1::InspectTopologyRequest& request,
+                            const CallOptions& options,
+                            const Callback<v1::Inspection>& done) const;
+
+  // Reads a topology from a file's bytes, in any known format, and stores
+  // nothing.
+  absl::StatusOr<v1::ImportTopologyResponse> ImportTopology(
+      const v1::ImportTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ImportTopologyResponse> AsyncImportTopology(
+      const v1::ImportTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncImportTopology(
+      const v1::ImportTopologyRequest& request, const CallOptions& options,
+      const Callback<v1::ImportTopologyResponse>& done) const;
+
+  // Writes a topology as JSON, CSV, GraphML or GeoJSON.
+  absl::StatusOr<v1::ExportTopologyResponse> ExportTopology(
+      const v1::ExportTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ExportTopologyResponse> AsyncExportTopology(
+      const v1::ExportTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncExportTopology(
+      const v1::ExportTopologyRequest& request, const CallOptions& options,
+      const Callback<v1::ExportTopologyResponse>& done) const;
+
+  // Finds the best route for one request, with its proof, and books nothing.
+  absl::StatusOr<v1::Route> ComputeRoute(const v1::ComputeRouteRequest& request,
+                                         const CallOptions& options = {}) const;
+  Future<v1::Route> AsyncComputeRoute(const v1::ComputeRouteRequest& request,
+                                      const CallOptions& options = {}) const;
+  void AsyncComputeRoute(const v1::ComputeRouteRequest& request,
+                         const CallOptions& options,
+                         const Callback<v1::Route>& done) const;
+
+  // Finds many routes on one revision, and sends each in order. A request that
+  // is refused gets a route with an `error`.
+  absl::Status ComputeRoutes(const v1::ComputeRoutesRequest& request,
+                             const Reader<v1::Route>& reader,
+                             const CallOptions& options = {}) const;
+
+  // Gives the availability of paths that the caller has chosen.
+  absl::StatusOr<v1::Route> EvaluateRoute(
+      const v1::EvaluateRouteRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::Route> AsyncEvaluateRoute(const v1::EvaluateRouteRequest& request,
+                                       const CallOptions& options = {}) const;
+  void AsyncEvaluateRoute(const v1::EvaluateRouteRequest& request,
+                          const CallOptions& options,
+                          const Callback<v1::Route>& done) const;
+
+  // Says what evidence means for routes, a plan or reservations, and what is at
+  // fault.
+  absl::StatusOr<v1::ExplainRoutesResponse> ExplainRoutes(
+      const v1::ExplainRoutesRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ExplainRoutesResponse> AsyncExplainRoutes(
+      const v1::ExplainRoutesRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncExplainRoutes(
+      const v1::ExplainRoutesRequest& request, const CallOptions& options,
+      const Callback<v1::ExplainRoutesResponse>& done) const;
+
+  // Gives the probability that a month or a year has more downtime than δ
+  // allows, for routes, a plan or reservations.
+  absl::StatusOr<v1::AssessSlaResponse> AssessSla(
+      const v1::AssessSlaRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::AssessSlaResponse> AsyncAssessSla(
+      const v1::AssessSlaRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncAssessSla(const v1::AssessSlaRequest& request,
+                      const CallOptions& options,
+                      const Callback<v1::AssessSlaResponse>& done) const;
+
+  // Gives a topology its failure figures from a log of outages, and stores
+  // nothing.
+  absl::StatusOr<v1::EstimateFiguresResponse> EstimateFigures(
+      const v1::EstimateFiguresRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::EstimateFiguresResponse> AsyncEstimateFigures(
+      const v1::EstimateFiguresRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncEstimateFigures(
+      const v1::EstimateFiguresRequest& request, const CallOptions& options,
+      const Callback<v1::EstimateFiguresResponse>& done) const;
+
+  // Computes a route and books it, or holds it for a time. Repeating the
+  // request with its id books nothing more.
+  absl::StatusOr<v1::Reservation> Reserve(
+      const v1::ReserveRequest& request, const CallOptions& options = {}) const;
+  Future<v1::Reservation> AsyncReserve(const v1::ReserveRequest& request,
+                                       const CallOptions& options = {}) const;
+  void AsyncReserve(const v1::ReserveRequest& request,
+                    const CallOptions& options,
+                    const Callback<v1::Reservation>& done) const;
+
+  // Books several routes, all or none.
+  absl::StatusOr<v1::ReserveBatchResponse> ReserveBatch(
+      const v1::ReserveBatchRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ReserveBatchResponse> AsyncReserveBatch(
+      const v1::ReserveBatchRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncReserveBatch(const v1::ReserveBatchRequest& request,
+                         const CallOptions& options,
+                         const Callback<v1::ReserveBatchResponse>& done) const;
+
+  // Makes a hold last.
+  absl::StatusOr<v1::Reservation> ConfirmReservation(
+      const v1::ConfirmReservationRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::Reservation> AsyncConfirmReservation(
+      const v1::ConfirmReservationRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncConfirmReservation(const v1::ConfirmReservationRequest& request,
+                               const CallOptions& options,
+                               const Callback<v1::Reservation>& done) const;
+
+  // Moves a reservation to the best route there is now, if one meets its
+  // request.
+  absl::StatusOr<v1::RerouteReservationResponse> RerouteReservation(
+      const v1::RerouteReservationRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::RerouteReservationResponse> AsyncRerouteReservation(
+      const v1::RerouteReservationRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncRerouteReservation(
+      const v1::RerouteReservationRequest& request, const CallOptions& options,
+      const Callback<v1::RerouteReservationResponse>& done) const;
+
+  // Frees a reservation, and says whether there was one.
+  absl::StatusOr<v1::ReleaseReservationResponse> ReleaseReservation(
+      const v1::ReleaseReservationRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ReleaseReservationResponse> AsyncReleaseReservation(
+      const v1::ReleaseReservationRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncReleaseReservation(
+      const v1::ReleaseReservationRequest& request, const CallOptions& options,
+      const Callback<v1::ReleaseReservationResponse>& done) const;
+
+  // Fetches a reservation.
+  absl::StatusOr<v1::Reservation> GetReservation(
+      const v1::GetReservationRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::Reservation> AsyncGetReservation(
+      const v1::GetReservationRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncGetReservation(const v1::GetReservationRequest& request,
+                           const CallOptions& options,
+                           const Callback<v1::Reservation>& done) const;
+
+  // Lists a page of a topology's reservations.
+  absl::StatusOr<v1::ListReservationsResponse> ListReservations(
+      const v1::ListReservationsRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ListReservationsResponse> AsyncListReservations(
+      const v1::ListReservationsRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncListReservations(
+      const v1::ListReservationsRequest& request, const CallOptions& options,
+      const Callback<v1::ListReservationsResponse>& done) const;
+
+  // Checks a long computation, and queues it under the id given.
+  absl::StatusOr<v1::Job> StartJob(const v1::StartJobRequest& request,
+                                   const CallOptions& options = {}) const;
+  Future<v1::Job> AsyncStartJob(const v1::StartJobRequest& request,
+                                const CallOptions& options = {}) const;
+  void AsyncStartJob(const v1::StartJobRequest& request,
+                     const CallOptions& options,
+                     const Callback<v1::Job>& done) const;
+
+  // Sends a job's events, and ends after its last.
+  absl::Status WatchJob(const v1::WatchJobRequest& request,
+                        const Reader<v1::JobEvent>& reader,
+                        const CallOptions& options = {}) const;
+
+  // Fetches a job, with its result if it has ended.
+  absl::StatusOr<v1::Job> GetJob(const v1::GetJobRequest& request,
+                                 const CallOptions& options = {}) const;
+  Future<v1::Job> AsyncGetJob(const v1::GetJobRequest& request,
+                              const CallOptions& options = {}) const;
+  void AsyncGetJob(const v1::GetJobRequest& request, const CallOptions& options,
+                   const Callback<v1::Job>& done) const;
+
+  // Lists a page of the jobs, without their results.
+  absl::StatusOr<v1::ListJobsResponse> ListJobs(
+      const v1::ListJobsRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ListJobsResponse> AsyncListJobs(
+      const v1::ListJobsRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncListJobs(const v1::ListJobsRequest& request,
+                     const CallOptions& options,
+                     const Callback<v1::ListJobsResponse>& done) const;
+
+  // Stops a job, and returns it with its best result so far.
+  absl::StatusOr<v1::Job> CancelJob(const v1::CancelJobRequest& request,
+                                    const CallOptions& options = {}) const;
+  Future<v1::Job> AsyncCancelJob(const v1::CancelJobRequest& request,
+                                 const CallOptions& options = {}) const;
+  void AsyncCancelJob(const v1::CancelJobRequest& request,
+                      const CallOptions& options,
+                      const Callback<v1::Job>& done) const;
+
+  // Deletes a job that has ended. Not retried.
+  absl::StatusOr<v1::DeleteJobResponse> DeleteJob(
+      const v1::DeleteJobRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::DeleteJobResponse> AsyncDeleteJob(
+      const v1::DeleteJobRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncDeleteJob(const v1::DeleteJobRequest& request,
+                      const CallOptions& options,
+                      const Callback<v1::DeleteJobResponse>& done) const;
+
+  // Lists a page of the records of who changed what.
+  absl::StatusOr<v1::ListAuditRecordsResponse> ListAuditRecords(
+      const v1::ListAuditRecordsRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ListAuditRecordsResponse> AsyncListAuditRecords(
+      const v1::ListAuditRecordsRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncListAuditRecords(
+      const v1::ListAuditRecordsRequest& request, const CallOptions& options,
+      const Callback<v1::ListAuditRecordsResponse>& done) const;
+
+  // Sends a backup of the whole store, in pieces.
+  absl::Status BackUpStore(const v1::BackUpStoreRequest& request,
+                           const Reader<v1::BackupChunk>& reader,
+                           const CallOptions& options = {}) const;
 
  private:
   std::shared_ptr<Connection> connection_;

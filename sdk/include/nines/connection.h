@@ -28,11 +28,15 @@ class Connection {
  public:
   virtual ~Connection() = default;
 
-  // An asynchronous call makes the blocking one unless overridden, so a mock
-  // needs only one expectation for both.
+  // One for each call that client.h describes. A call that is not overridden is
+  // UNIMPLEMENTED, so a stand-in survives the service's growth. An asynchronous
+  // call makes the blocking one unless overridden, so a mock needs only one
+  // expectation for both.
 #define NINES_DECLARE(Name, Response)                                         \
-  virtual absl::StatusOr<v1::Response> Name(const v1::Name##Request& request, \
-                                            const CallOptions& options) = 0;  \
+  virtual absl::StatusOr<v1::Response> Name(                                  \
+      const v1::Name##Request& /*request*/, const CallOptions& /*options*/) { \
+    return absl::UnimplementedError("this connection lacks " #Name);          \
+  }                                                                           \
   virtual void Async##Name(const v1::Name##Request& request,                  \
                            const CallOptions& options,                        \
                            const Callback<v1::Response>& done) {              \
@@ -41,10 +45,12 @@ class Connection {
   NINES_UNARY_CALLS(NINES_DECLARE)
 #undef NINES_DECLARE
 
-#define NINES_DECLARE(Name, Response)                           \
-  virtual absl::Status Name(const v1::Name##Request& request,   \
-                            const Reader<v1::Response>& reader, \
-                            const CallOptions& options) = 0;
+#define NINES_DECLARE(Name, Response)                                \
+  virtual absl::Status Name(const v1::Name##Request& /*request*/,    \
+                            const Reader<v1::Response>& /*reader*/,  \
+                            const CallOptions& /*options*/) {        \
+    return absl::UnimplementedError("this connection lacks " #Name); \
+  }
   NINES_STREAM_CALLS(NINES_DECLARE)
 #undef NINES_DECLARE
 };
