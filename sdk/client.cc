@@ -33,22 +33,18 @@ absl::StatusOr<JobHandle> Client::Start(const v1::JobSpec& spec,
   return Job(request.id());
 }
 
-namespace {
-
 // The caller never learns the job's id, so the job does not outlive the call.
-absl::StatusOr<v1::JobResult> RunToEnd(const Client& client,
-                                       const std::string& topology,
-                                       v1::JobSpec& spec,
-                                       const CallOptions& options) {
-  spec.mutable_topology()->set_name(topology);
-  const absl::StatusOr<JobHandle> handle = client.Start(spec, "", options);
+absl::StatusOr<v1::JobResult> Client::Run(
+    const v1::JobSpec& spec, const JobHandle::OnProgress& on_progress,
+    const CallOptions& options) const {
+  const absl::StatusOr<JobHandle> handle = Start(spec, "", options);
   if (!handle.ok()) return handle.status();
-  const absl::StatusOr<v1::Job> job = handle->Wait({}, options);
+  const absl::StatusOr<v1::Job> job = handle->Wait(on_progress, options);
   const CallOptions briefly = {.timeout = std::chrono::seconds(2)};
   if (!job.ok()) handle->Cancel(briefly).IgnoreError();
   v1::DeleteJobRequest request;
   request.set_id(handle->id());
-  client.DeleteJob(request, briefly).IgnoreError();
+  DeleteJob(request, briefly).IgnoreError();
   if (!job.ok()) return job.status();
   if (job->has_error()) return FromError(job->error());
   if (job->state() != v1::JOB_STATE_DONE)
@@ -56,16 +52,14 @@ absl::StatusOr<v1::JobResult> RunToEnd(const Client& client,
   return job->result();
 }
 
-}  // namespace
-
 #define NINES_DEFINE(Name, Spec, Answer, field)                               \
   absl::StatusOr<v1::Answer> Client::Name(const std::string& topology,        \
                                           const v1::Spec& spec,               \
                                           const CallOptions& options) const { \
     v1::JobSpec job;                                                          \
+    job.mutable_topology()->set_name(topology);                               \
     *job.mutable_##field() = spec;                                            \
-    const absl::StatusOr<v1::JobResult> result =                              \
-        RunToEnd(*this, topology, job, options);                              \
+    const absl::StatusOr<v1::JobResult> result = Run(job, {}, options);       \
     if (!result.ok()) return result.status();                                 \
     return result->field();                                                   \
   }

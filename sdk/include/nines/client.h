@@ -57,6 +57,11 @@ class Client {
   absl::StatusOr<JobHandle> Start(const v1::JobSpec& spec,
                                   const std::string& id = "",
                                   const CallOptions& options = {}) const;
+  // Runs a job to its end, and then deletes it. A timeout or a stop request
+  // cancels it, and gives an error instead of a partial result.
+  absl::StatusOr<v1::JobResult> Run(
+      const v1::JobSpec& spec, const JobHandle::OnProgress& on_progress = {},
+      const CallOptions& options = {}) const;
   // For a job that was started earlier, perhaps by another program.
   JobHandle Job(const std::string& id) const { return {connection_, id}; }
 
