@@ -11,6 +11,9 @@
   CALL(DeleteTopology, DeleteTopologyResponse)         \
   CALL(ImportTopology, ImportTopologyResponse)         \
   CALL(ExportTopology, ExportTopologyResponse)         \
+  CALL(ReadTable, ReadTableResponse)                   \
+  CALL(ExportPlan, ExportPlanResponse)                 \
+  CALL(DrawMap, DrawMapResponse)                       \
   CALL(InspectTopology, Inspection)                    \
   CALL(ComputeRoute, Route)                            \
   CALL(EvaluateRoute, Route)                           \
@@ -35,6 +38,7 @@
 // The calls with a stream of responses, in the same form.
 #define NINES_STREAM_CALLS(CALL)    \
   CALL(ComputeRoutes, Route)        \
+  CALL(CompareMethods, Comparison)  \
   CALL(WatchTopology, TopologyInfo) \
   CALL(WatchJob, JobEvent)          \
   CALL(BackUpStore, BackupChunk)

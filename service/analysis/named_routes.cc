@@ -11,6 +11,27 @@ constexpr double kShortestRepairHours = 1e-9;
 
 }  // namespace
 
+std::optional<double> AvailabilityOf(const v1::RouteSpec& spec) {
+  if (spec.has_availability()) return spec.availability();
+  if (spec.has_max_unavailability()) return 1 - spec.max_unavailability();
+  return std::nullopt;
+}
+
+v1::NamedRoute Named(const v1::Route& route,
+                     std::optional<double> availability) {
+  v1::NamedRoute named;
+  const auto& labels = route.paths().empty()
+                           ? v1::Path::default_instance().node_labels()
+                           : route.paths(0).node_labels();
+  named.set_id(labels.empty() ? route.source() + " to " + route.destination()
+                              : labels[0] + " to " + *labels.rbegin());
+  named.set_source(route.source());
+  for (const v1::Path& path : route.paths())
+    *named.add_paths()->mutable_links() = path.links();
+  if (availability) named.set_availability(*availability);
+  return named;
+}
+
 absl::StatusOr<GivenRoute> ParseNamedRoute(const Snapshot& snapshot,
                                            const v1::NamedRoute& route) {
   std::optional<NodeId> source;

@@ -9,6 +9,14 @@
 
 namespace nines {
 
+using NamedRoutes = google::protobuf::RepeatedPtrField<v1::NamedRoute>;
+
+// The spec's δ, however it is given.
+std::optional<double> AvailabilityOf(const v1::RouteSpec& spec);
+// A route that was found, as "Madrid to Sevilla".
+v1::NamedRoute Named(const v1::Route& route,
+                     std::optional<double> availability);
+
 absl::StatusOr<GivenRoute> ParseNamedRoute(const Snapshot& snapshot,
                                            const v1::NamedRoute& route);
 // What is left of a reservation's paths on the topology as it is.

@@ -36,16 +36,17 @@ Exit Show(Session& session, v1::Reservation reservation) {
 
 absl::StatusOr<Exit> ReserveBatch(ReservationArguments& arguments) {
   Session& session = arguments.session;
-  NINES_ASSIGN_OR_RETURN(const auto rows,
-                         ReadRequestFile(session, arguments.batch,
-                                         arguments.booking.route(), true));
+  NINES_ASSIGN_OR_RETURN(
+      const auto table,
+      session.ReadTable(arguments.batch, v1::TABLE_KIND_BOOKINGS,
+                        arguments.booking.route()));
   v1::ReserveBatchRequest request;
   request.set_topology(arguments.topology);
-  for (const RequestRow& row : rows) {
+  for (const v1::RequestRow& row : table.requests()) {
     v1::Booking& booking = *request.add_bookings();
-    booking.set_id(row.id);
+    booking.set_id(row.id());
     booking.set_hold_seconds(arguments.booking.hold_seconds());
-    *booking.mutable_route() = row.spec;
+    *booking.mutable_route() = row.route();
   }
   NINES_ASSIGN_OR_RETURN(const auto response, session.client().ReserveBatch(
                                                   request, session.options()));

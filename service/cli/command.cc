@@ -211,4 +211,15 @@ std::vector<std::string> SplitList(const std::string& text) {
   return items;
 }
 
+absl::StatusOr<double> TakeNumber(std::string& text, char mark,
+                                  Quantity quantity) {
+  const size_t at = text.rfind(mark);
+  if (at == std::string::npos)
+    return BadRequest(Quote(text), " lacks \"", std::string(1, mark),
+                      "\" and a number");
+  absl::StatusOr<double> number = ParseNumber(text.substr(at + 1), quantity);
+  text.resize(at);
+  return number;
+}
+
 }  // namespace nines

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "service/base/quantity.h"
 
 namespace CLI {
 class App;
@@ -95,5 +96,9 @@ std::string FromEnvironment(const char* name,
 
 // "a,b" as {"a", "b"}; a name with a comma goes in double quotes.
 std::vector<std::string> SplitList(const std::string& text);
+
+// Takes the number after the last `mark` off the text.
+absl::StatusOr<double> TakeNumber(std::string& text, char mark,
+                                  Quantity quantity);
 
 }  // namespace nines

@@ -1,14 +1,18 @@
-// Each adds its commands to the program.
+// Each subject adds its commands to the program.
 #pragma once
 
-#include "service/cli/command.h"
+#include "service/cli/session.h"
+#include "service/server/dispatch/job_kinds.h"
 
 namespace nines {
 
-void AddRouteCommands(Command& program);
-void AddDesignCommands(Command& program);
-void AddAnalysisCommands(Command& program);
-void AddRiskCommands(Command& program);
+// For each kind of job: its command, and what prints its result.
+#define NINES_DECLARE(Name)                  \
+  void Add##Name##Command(Command& program); \
+  Exit Show##Name(Session& session, const v1::JobResult& result);
+NINES_JOB_KINDS(NINES_DECLARE)
+#undef NINES_DECLARE
+
 void AddEstimateCommand(Command& program);
 void AddJobCommands(Command& program);
 void AddReservationCommands(Command& program);

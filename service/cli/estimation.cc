@@ -1,11 +1,12 @@
 // nines estimate.
 #include <unistd.h>
 
+#include <algorithm>
 #include <iostream>
 
 #include "service/cli/commands.h"
 #include "service/cli/export_file.h"
-#include "service/cli/print_risk.h"
+#include "service/cli/print.h"
 
 namespace nines {
 namespace {
@@ -17,6 +18,40 @@ struct EstimateArguments {
   std::string types;
   std::string output;
 };
+
+void PrintEstimates(const v1::EstimateFiguresResponse& response) {
+  std::vector<const v1::ElementEstimate*> elements(
+      response.elements().pointer_begin(), response.elements().pointer_end());
+  const auto never =
+      std::ranges::count(elements, 0, &v1::ElementEstimate::down_hours);
+  std::cout << Count(response.ticket_count(), "ticket") << " in "
+            << Count(response.outage_count(), "outage") << "; " << never
+            << " of " << Count(elements.size(), "element")
+            << " never failed.\n";
+  std::ranges::stable_sort(elements, {}, [](const auto* element) {
+    return -element->unavailability().mean();
+  });
+  TextRows rows = {{"Element", "Failures", "MTBF (h)", "MTTR (h)",
+                    "Unavailability (95% interval)"}};
+  for (const v1::ElementEstimate* element : elements) {
+    rows.push_back({ElementName(element->element()),
+                    absl::StrCat(element->failures()),
+                    Short(element->mtbf_hours().mean()),
+                    Short(element->mttr_hours().mean()),
+                    WithInterval(element->unavailability(), Scientific)});
+  }
+  PrintSection("The least available", rows, elements.size());
+  rows = {{"Estimator", "Failures a year", "Unavailability"}};
+  for (const v1::EstimatorScore& score : response.scores()) {
+    rows.push_back({score.estimator() == v1::ESTIMATOR_RAW   ? "raw ratios"
+                    : score.estimator() == v1::ESTIMATOR_SVR ? "svr"
+                                                             : "pooled",
+                    Short(score.failure_rate_error()),
+                    Scientific(score.unavailability_error())});
+  }
+  PrintSection("Cross-validated error (root mean square)", rows,
+               response.scores_size());
+}
 
 // Unspecified if there is nobody to ask, or no clear answer.
 v1::DateOrder AskForOrder(const absl::Status& question) {

@@ -28,7 +28,7 @@ absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map) {
       const v1::Inspection inspection,
       session.client().InspectTopology(request, session.options()));
   session.WarnOfAll(inspection.warnings());
-  NINES_RETURN_IF_ERROR(map.Write(session, inspection.revision(), inspection));
+  NINES_RETURN_IF_ERROR(map.Write(session, inspection.revision()));
   if (session.PrintedJson(inspection)) return Exit::kDone;
   TextRows rows = {
       {"Nodes", absl::StrCat(inspection.node_count())},

@@ -1,13 +1,84 @@
-// nines explain, connectivity and capacity.
+// nines explain.
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
-#include "service/cli/print_analysis.h"
-#include "service/cli/route_options.h"
+#include "service/cli/print.h"
 #include "service/cli/route_subject.h"
-#include "service/formats/numbers.h"
 
 namespace nines {
 namespace {
+
+std::string Chance(double probability) {
+  return absl::StrFormat("%.4g", probability);
+}
+
+void PrintDetails(const v1::Explanation& route) {
+  TextRows rows = {{"Without evidence", Figure(route.unavailability_before())}};
+  if (route.unavailability() != route.unavailability_before())
+    rows.push_back({"Given the elements", Figure(route.unavailability())});
+  if (route.below_target())
+    rows.push_back({"", "below the reservation's availability"});
+  rows.push_back(
+      {"Outages", route.has_outages_per_year()
+                      ? absl::StrFormat("%.3g a year", route.outages_per_year())
+                      : "not known: they need every repair time, and no leak"});
+  if (route.has_mean_outage_hours())
+    rows.back()[1] += absl::StrFormat(", of %.3g hours on average",
+                                      route.mean_outage_hours());
+  rows.push_back(
+      {"Service is down", "with probability " + Chance(route.service_down())});
+  for (int i = 0; i < route.paths_down_size(); ++i) {
+    rows.push_back({absl::StrCat("Path ", i + 1, " is down"),
+                    "with probability " + Chance(route.paths_down(i))});
+  }
+  PrintTable(rows);
+
+  rows = {{"Element", "Paths", "At fault", "By itself", "Importance"}};
+  for (const v1::ElementBelief& belief : route.elements()) {
+    rows.push_back({ElementName(belief.element()),
+                    absl::StrJoin(belief.paths(), ",",
+                                  [](std::string* text, int path) {
+                                    absl::StrAppend(text, path + 1);
+                                  }),
+                    Chance(belief.posterior()), Chance(belief.prior()),
+                    Chance(belief.importance())});
+  }
+  PrintSection("Elements", rows, route.elements_size());
+
+  rows = {{"Cut", "Probability"}};
+  for (const v1::MinimalCut& cut : route.cuts()) {
+    rows.push_back(
+        {absl::StrJoin(cut.elements(), " and ",
+                       [](std::string* text, const v1::Element& element) {
+                         *text += ElementName(element);
+                       }),
+         Chance(cut.probability())});
+  }
+  PrintSection(
+      absl::StrCat("Minimal cuts: ", route.single_cut_count(),
+                   " of one element, ", route.pair_cut_count(), " of two"),
+      rows, route.single_cut_count() + route.pair_cut_count());
+}
+
+void PrintExplanations(const v1::ExplainRoutesResponse& response) {
+  if (response.routes_size() == 1 && !response.routes(0).elements().empty())
+    return PrintDetails(response.routes(0));
+  std::vector<const v1::Explanation*> routes(response.routes().pointer_begin(),
+                                             response.routes().pointer_end());
+  std::ranges::stable_sort(routes, {}, [](const v1::Explanation* route) {
+    return -route->unavailability();
+  });
+  TextRows rows = {{"Route", "Without evidence", "With it", ""}};
+  for (const v1::Explanation* route : routes) {
+    rows.push_back({route->id(), Percent(route->unavailability_before()),
+                    Percent(route->unavailability()),
+                    route->unavailability() == 1 ? "down"
+                    : route->below_target()      ? "below its availability"
+                                                 : ""});
+  }
+  PrintTable(rows);
+}
 
 struct ExplainArguments {
   Session session;
@@ -16,18 +87,6 @@ struct ExplainArguments {
   google::protobuf::RepeatedPtrField<v1::Element> down;
   google::protobuf::RepeatedPtrField<v1::Element> up;
 };
-
-// Takes the number after the last `mark` off the text.
-absl::StatusOr<double> TakeNumber(std::string& text, char mark,
-                                  Quantity quantity) {
-  const size_t at = text.rfind(mark);
-  if (at == std::string::npos)
-    return BadRequest(Quote(text), " lacks \"", std::string(1, mark),
-                      "\" and a number");
-  absl::StatusOr<double> number = ParseNumber(text.substr(at + 1), quantity);
-  text.resize(at);
-  return number;
-}
 
 absl::StatusOr<Exit> Explain(ExplainArguments& arguments) {
   Session& session = arguments.session;
@@ -40,11 +99,15 @@ absl::StatusOr<Exit> Explain(ExplainArguments& arguments) {
     }
   }
   NINES_RETURN_IF_ERROR(arguments.subject.Fill(session, request));
+  if (request.has_plan()) {
+    v1::JobSpec job = JobOnTopologyOf(request);
+    *job.mutable_explain() = request;
+    NINES_ASSIGN_OR_RETURN(const auto result, RunUnnamed(session, job));
+    return ShowExplain(session, result);
+  }
   NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExplainRoutes(
                                                   request, session.options()));
-  session.WarnOfAll(response.warnings());
-  if (!session.PrintedJson(response)) PrintExplanations(response);
-  return Exit::kDone;
+  return session.Show(response, PrintExplanations);
 }
 
 void AddEvidenceOptions(Command& command, ExplainArguments& arguments) {
@@ -87,7 +150,15 @@ void AddEvidenceOptions(Command& command, ExplainArguments& arguments) {
                       [&](double leak) { request.set_path_leak(leak); });
 }
 
-void AddExplain(Command command) {
+}  // namespace
+
+Exit ShowExplain(Session& session, const v1::JobResult& result) {
+  return session.Show(result.explain(), PrintExplanations);
+}
+
+void AddExplainCommand(Command& program) {
+  Command command = program.Subcommand(
+      "explain", "Show what evidence means for routes, and what is at fault");
   auto& arguments = command.Arguments<ExplainArguments>();
   arguments.session.AddNetwork(command);
   arguments.subject.Add(command);
@@ -96,82 +167,6 @@ void AddExplain(Command command) {
   AddRouteOptions(command, arguments.subject.route());
   arguments.session.AddCommonOptions(command);
   command.Run([&] { return Explain(arguments); });
-}
-
-// Runs `job` as `command`, between the nodes S and T, with the options that
-// `add` declares.
-template <class Spec>
-void AddBetween(Command& command, const v1::JobSpec& job, Spec& spec,
-                const std::function<void()>& add) {
-  auto& runner = command.Arguments<JobRunner>();
-  runner.session().AddNetwork(command);
-  command.Required("S", "One node", *spec.mutable_source());
-  command.Required("T", "The other", *spec.mutable_destination());
-  add();
-  runner.AddOptions(command);
-  command.Run([&] { return runner.Run(job); });
-}
-
-void AddConnectivity(Command command) {
-  auto& job = command.Arguments<v1::JobSpec>();
-  v1::ConnectivitySpec& spec = *job.mutable_connectivity();
-  AddBetween(command, job, spec, [&] {
-    command.Integer("--max-paths", "K",
-                    "Of the route to compare with (default 2)",
-                    [&spec](int count) { spec.set_max_paths(count); });
-    command.Number("--seconds", "S", "The most time (default 60)",
-                   [&spec](double seconds) { spec.set_seconds(seconds); });
-    command.Number("--memory", "MIB", "The most for tables (default 1024)",
-                   [&spec](double size) { spec.set_max_mebibytes(size); });
-    command.Large("--seed", "For the estimate",
-                  [&spec](uint64_t seed) { spec.set_seed(seed); });
-  });
-}
-
-void AddCapacity(Command command) {
-  auto& job = command.Arguments<v1::JobSpec>();
-  v1::CapacitySpec& spec = *job.mutable_capacity();
-  AddBetween(command, job, spec, [&] {
-    command.Number("--demand", "W",
-                   "In the topology's unit; without it, the whole curve",
-                   [&spec](double demand) { spec.set_demand(demand); });
-    command.Option(
-        "--state", "LINK=CAPACITY:P",
-        "A degraded state of a link; may be repeated",
-        [&spec](std::string text) -> absl::Status {
-          NINES_ASSIGN_OR_RETURN(const double probability,
-                                 TakeNumber(text, ':', Quantity::kProbability));
-          NINES_ASSIGN_OR_RETURN(const double capacity,
-                                 TakeNumber(text, '=', Quantity::kNumber));
-          v1::DegradedState& state = *spec.add_states();
-          state.set_link(text);
-          state.set_capacity(capacity);
-          state.set_probability(probability);
-          return absl::OkStatus();
-        },
-        Command::Times::kAny);
-    command.Choice("--method", {"decomposition", "composite-paths", "lp-em"},
-                   "The first is the default", [&spec](int method) {
-                     spec.set_method(static_cast<v1::CapacityMethod>(method));
-                   });
-    command.Probability("--gap",
-                        "How close the bounds must come (default 0.01%)",
-                        [&spec](double gap) { spec.set_gap(gap); });
-    command.Number("--seconds", "S",
-                   "The most time for each demand (default 10)",
-                   [&spec](double seconds) { spec.set_seconds(seconds); });
-  });
-}
-
-}  // namespace
-
-void AddAnalysisCommands(Command& program) {
-  AddExplain(program.Subcommand(
-      "explain", "Show what evidence means for routes, and what is at fault"));
-  AddConnectivity(program.Subcommand(
-      "connectivity", "Give the ceiling for any routing between two nodes"));
-  AddCapacity(program.Subcommand(
-      "capacity", "Give the probability that a flow gets through"));
 }
 
 }  // namespace nines

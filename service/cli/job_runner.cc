@@ -8,11 +8,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "service/cli/commands.h"
 #include "service/cli/interrupt.h"
 #include "service/cli/print.h"
-#include "service/cli/print_analysis.h"
-#include "service/cli/print_design.h"
-#include "service/cli/print_risk.h"
 
 namespace nines {
 namespace {
@@ -36,6 +34,26 @@ void DrawBar(const v1::JobEvent& event) {
                    "\x1b[K";
 }
 
+// Gives `wait` what draws a bar, if standard error is a terminal.
+template <class Wait>
+auto WithBar(const Wait& wait) {
+  const bool terminal = isatty(STDERR_FILENO) != 0;
+  auto ended = wait(terminal ? DrawBar : JobHandle::OnProgress());
+  if (terminal) std::cerr << "\r\x1b[K";
+  return ended;
+}
+
+using Shower = Exit (*)(Session&, const v1::JobResult&);
+
+// Null for a kind that only a newer server knows.
+Shower ShowerOf(const std::string& kind) {
+#define NINES_FIND(Name) \
+  if (kind == Name##Job().name) return Show##Name;
+  NINES_JOB_KINDS(NINES_FIND)
+#undef NINES_FIND
+  return nullptr;
+}
+
 }  // namespace
 
 std::string StateWord(v1::JobState state) {
@@ -55,18 +73,25 @@ std::string ProgressLine(const v1::JobEvent& event) {
 
 absl::StatusOr<v1::Job> Follow(const JobHandle& job,
                                const std::stop_token& stop) {
-  const bool terminal = isatty(STDERR_FILENO) != 0;
-  absl::StatusOr<v1::Job> ended = job.Wait(
-      [&](const v1::JobEvent& event) {
-        if (terminal) DrawBar(event);
-      },
-      {.stop = stop});
-  if (terminal) std::cerr << "\r\x1b[K";
-  return ended;
+  return WithBar(
+      [&](const auto& draw) { return job.Wait(draw, {.stop = stop}); });
+}
+
+absl::StatusOr<v1::JobResult> RunUnnamed(Session& session,
+                                         const v1::JobSpec& spec) {
+  const Interrupt interrupt;
+  return WithBar([&](const auto& draw) {
+    return session.client().Run(spec, draw, {.stop = interrupt.token()});
+  });
 }
 
 absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job) {
   if (job.has_error()) return FromError(job.error());
+  const Shower show = ShowerOf(job.kind());
+  if (show == nullptr)
+    return absl::UnimplementedError(
+        "this version of nines cannot show a job of the kind " +
+        Quote(job.kind()) + "; use the server's version");
   const v1::JobResult& result = job.result();
   if (result.answer_case() == v1::JobResult::ANSWER_NOT_SET) {
     session.Warn("the job was cancelled before it had an answer");
@@ -74,35 +99,7 @@ absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job) {
   }
   if (job.state() == v1::JOB_STATE_CANCELLED)
     session.Warn("cancelled: this is the best answer so far");
-  const auto show = [&](const auto& answer, const auto& print, bool met) {
-    session.WarnOfAll(answer.warnings());
-    if (!session.PrintedJson(answer)) print(answer);
-    return met ? Exit::kDone : Exit::kNotMet;
-  };
-  switch (result.answer_case()) {
-    case v1::JobResult::kRoute:
-      return show(
-          result.route(),
-          [](const v1::Route& route) { PrintRoute(route, true); },
-          result.route().outcome() == v1::OUTCOME_MET);
-    case v1::JobResult::kPlan:
-      return show(result.plan(), PrintPlan,
-                  result.plan().met_count() == result.plan().demand_count());
-    case v1::JobResult::kSpine:
-      return show(result.spine(), PrintSpine,
-                  result.spine().outcome() == v1::OUTCOME_MET);
-    case v1::JobResult::kConnectivity:
-      return show(result.connectivity(), PrintConnectivity, true);
-    case v1::JobResult::kCapacity:
-      return show(result.capacity(), PrintCapacity, true);
-    case v1::JobResult::kProtection:
-      return show(result.protection(), PrintProtection,
-                  result.protection().converged());
-    case v1::JobResult::kSimulation:
-      return show(result.simulation(), PrintSimulation, true);
-    default:
-      return show(result.upgrade(), PrintUpgrades, true);
-  }
+  return show(session, result);
 }
 
 void JobRunner::AddOptions(Command& command) {

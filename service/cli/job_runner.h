@@ -23,6 +23,19 @@ class JobRunner {
   absl::StatusOr<Exit> Run(
       v1::JobSpec spec, const std::function<absl::Status(v1::Job&)>& keep = {});
 
+  // Makes this command run `job` between the nodes S and T of `spec`. `add`
+  // declares its other options.
+  template <class Spec>
+  void RunBetween(Command& command, const v1::JobSpec& job, Spec& spec,
+                  const std::function<void()>& add) {
+    session_.AddNetwork(command);
+    command.Required("S", "One node", *spec.mutable_source());
+    command.Required("T", "The other", *spec.mutable_destination());
+    add();
+    AddOptions(command);
+    command.Run([this, &job] { return Run(job); });
+  }
+
  private:
   Session session_;
   std::string id_;
@@ -32,6 +45,10 @@ class JobRunner {
 // Waits for a job, with a progress bar if standard error is a terminal.
 absl::StatusOr<v1::Job> Follow(const JobHandle& job,
                                const std::stop_token& stop);
+
+// The same for a job that nobody will ask for again. Ctrl-C is an error.
+absl::StatusOr<v1::JobResult> RunUnnamed(Session& session,
+                                         const v1::JobSpec& spec);
 
 // The result of a job that has ended.
 absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job);

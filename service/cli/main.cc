@@ -4,10 +4,9 @@ int main(int argc, char** argv) {
   return static_cast<int>(
       nines::Command::Main(argc, argv, [](nines::Command& program) {
         nines::AddFileCommands(program);
-        nines::AddRouteCommands(program);
-        nines::AddDesignCommands(program);
-        nines::AddAnalysisCommands(program);
-        nines::AddRiskCommands(program);
+#define NINES_ADD(Name) nines::Add##Name##Command(program);
+        NINES_JOB_KINDS(NINES_ADD)
+#undef NINES_ADD
         nines::AddEstimateCommand(program);
         nines::AddJobCommands(program);
         nines::AddTopologyCommands(program);

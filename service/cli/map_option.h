@@ -4,7 +4,6 @@
 #include <string>
 
 #include "service/cli/session.h"
-#include "service/web/map_page.h"
 
 namespace nines {
 
@@ -16,19 +15,25 @@ class MapOption {
   }
   bool wanted() const { return !path_.empty(); }
 
-  // Does nothing unless wanted. `answer` is on that revision of the session's
-  // network.
-  template <class Answer>
+  // These do nothing unless wanted. What the request holds is on that revision
+  // of the session's network.
   absl::Status Write(Session& session, uint32_t revision,
-                     const Answer& answer) const {
-    return wanted() ? WritePage(session, revision, MapOf(answer))
-                    : absl::OkStatus();
+                     v1::DrawMapRequest request = {}) const {
+    if (!wanted()) return absl::OkStatus();
+    NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+    request.mutable_topology()->set_revision(revision);
+    NINES_ASSIGN_OR_RETURN(
+        const auto page,
+        session.client().DrawMap(request, session.file_options()));
+    return WriteFile(path_, page.content());
+  }
+  absl::Status Write(Session& session, const v1::Job& job) const {
+    v1::DrawMapRequest request;
+    request.set_job(job.id());
+    return Write(session, job.revision(), request);
   }
 
  private:
-  absl::Status WritePage(Session& session, uint32_t revision,
-                         const MapContent& content) const;
-
   std::string path_;
 };
 

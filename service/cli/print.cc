@@ -114,6 +114,50 @@ std::string Scientific(double number) {
   return absl::StrFormat("%.3e", number);
 }
 
+std::string Figure(double unavailability) {
+  return Percent(unavailability) + " (unavailability " +
+         Scientific(unavailability) + ")";
+}
+
+std::string Range(const v1::Bounds& bounds) {
+  if (bounds.exact()) return Scientific(bounds.upper()) + ", exact";
+  return absl::StrFormat("%.6e to %.6e, proved bounds", bounds.lower(),
+                         bounds.upper());
+}
+
+std::string Availability(const v1::Bounds& bounds) {
+  return (bounds.exact() ? "" : "at least ") + Percent(bounds.upper());
+}
+
+std::string FigureWithDowntime(double unavailability) {
+  return absl::StrCat(Scientific(unavailability), " (", Percent(unavailability),
+                      ", ", Downtime(unavailability), " a year)");
+}
+
+std::string Short(double number) {
+  return number >= 1000 && number < 1e7 ? absl::StrFormat("%.0f", number)
+                                        : absl::StrFormat("%.3g", number);
+}
+
+std::string Share(double share) { return Short(100 * share) + "%"; }
+
+std::string WithInterval(const v1::Estimate& estimate,
+                         std::string (*write)(double)) {
+  return absl::StrCat(write(estimate.mean()), " (", write(estimate.low()),
+                      " to ", write(estimate.high()), ")");
+}
+
+void PrintFilled(TextRows rows) {
+  for (size_t column = rows[0].size(); column-- > 0;) {
+    if (std::any_of(rows.begin() + 1, rows.end(),
+                    [&](const auto& row) { return !row[column].empty(); }))
+      continue;
+    for (auto& row : rows)
+      row.erase(row.begin() + static_cast<ptrdiff_t>(column));
+  }
+  PrintTable(rows);
+}
+
 std::string ElementName(const v1::Element& element) {
   return KindName(element.kind()) + " " + element.id() +
          (element.label().empty() ? "" : " (" + element.label() + ")");

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "nines/v1/analysis.pb.h"
 #include "nines/v1/reservations.pb.h"
 #include "nines/v1/routing.pb.h"
 
@@ -18,6 +19,19 @@ std::string Duration(double seconds);
 std::string Time(const google::protobuf::Timestamp& time);
 // "4.71e-06".
 std::string Scientific(double number);
+// "99.99953% (unavailability 4.710e-06)".
+std::string Figure(double unavailability);
+// "4.710e-06 (99.99953%, 149 s a year)".
+std::string FigureWithDowntime(double unavailability);
+// Of an unavailability: both bounds, and the availability that they promise.
+std::string Range(const v1::Bounds& bounds);
+std::string Availability(const v1::Bounds& bounds);
+// About three digits; the second in per cent.
+std::string Short(double number);
+std::string Share(double share);
+// "2.1 (1.9 to 2.4)".
+std::string WithInterval(const v1::Estimate& estimate,
+                         std::string (*write)(double));
 // "link L7".
 std::string ElementName(const v1::Element& element);
 // "Madrid - Toledo - Sevilla".
@@ -32,6 +46,8 @@ using TextRows = std::vector<std::vector<std::string>>;
 
 // Prints rows in columns, with users' text made printable.
 void PrintTable(const TextRows& rows, int indent = 0);
+// Leaves out the columns that are empty below the header.
+void PrintFilled(TextRows rows);
 // A title, a header, and the first dozen of `whole` rows.
 void PrintSection(const std::string& title, TextRows rows, size_t whole);
 std::vector<std::string> RouteTableHeader();

@@ -1,5 +1,7 @@
 #include "service/cli/route_options.h"
 
+#include "service/formats/request_table.h"
+
 namespace nines {
 namespace {
 
@@ -144,11 +146,13 @@ void AddPathOption(Command& command, const std::string& name,
       Command::Times::kAny);
 }
 
-absl::StatusOr<std::vector<RequestRow>> ReadRequestFile(
-    Session& session, const std::string& path, const v1::RouteSpec& common,
-    bool bookings) {
-  NINES_ASSIGN_OR_RETURN(const Text text, session.ReadText(path));
-  return ReadRequests(text, session.table_options(), common, bookings);
+absl::Status ReadPlanDemands(Session& session, const std::string& path,
+                             v1::PlanSpec& plan) {
+  NINES_ASSIGN_OR_RETURN(const auto table,
+                         session.ReadTable(path, v1::TABLE_KIND_REQUESTS));
+  for (const v1::RequestRow& row : table.requests())
+    *plan.add_demands() = row.route();
+  return absl::OkStatus();
 }
 
 }  // namespace nines

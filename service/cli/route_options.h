@@ -6,7 +6,6 @@
 
 #include "nines/v1/routing.pb.h"
 #include "service/cli/session.h"
-#include "service/formats/request_table.h"
 
 namespace nines {
 
@@ -31,12 +30,7 @@ void AddPathOption(Command& command, const std::string& name,
                    const std::string& help,
                    google::protobuf::RepeatedPtrField<v1::PathSpec>& paths);
 
-absl::StatusOr<std::vector<RequestRow>> ReadRequestFile(
-    Session& session, const std::string& path, const v1::RouteSpec& common,
-    bool bookings = false);
-
-inline Exit ExitFor(const v1::Route& route) {
-  return route.outcome() == v1::OUTCOME_MET ? Exit::kDone : Exit::kNotMet;
-}
+absl::Status ReadPlanDemands(Session& session, const std::string& path,
+                             v1::PlanSpec& plan);
 
 }  // namespace nines

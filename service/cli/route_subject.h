@@ -8,8 +8,6 @@ namespace nines {
 
 class RouteSubject {
  public:
-  using Routes = google::protobuf::RepeatedPtrField<v1::NamedRoute>;
-
   // Follows the argument NET.
   void Add(Command& command);
 
@@ -20,9 +18,17 @@ class RouteSubject {
   // How many ways of naming routes were used.
   int ways() const;
 
-  // Opens the session's network, and adds the routes, each with its δ.
+  // Opens the session's network, and gives the request its routes, each with
+  // its δ, or its plan.
+  template <class Request>
   absl::Status Find(Session& session, v1::TopologyRef& topology,
-                    Routes& routes) const;
+                    Request& request) const {
+    NINES_RETURN_IF_ERROR(session.Open(topology));
+    if (ways() == 0) return absl::OkStatus();
+    if (given_.paths().empty() && route_.source().empty())
+      return MakePlan(session, *request.mutable_plan());
+    return FindRoute(session, topology, *request.add_routes());
+  }
 
   // The same for a request that may name reservations instead.
   template <class Request>
@@ -34,13 +40,13 @@ class RouteSubject {
           "give just one of: the two nodes S and T, --path, a plan with --to "
           "or --demands, or reservations");
     }
-    return Find(session, *request.mutable_topology(),
-                *request.mutable_routes());
+    return Find(session, *request.mutable_topology(), request);
   }
 
  private:
-  absl::Status FindPlan(Session& session, const v1::TopologyRef& topology,
-                        Routes& routes) const;
+  absl::Status MakePlan(Session& session, v1::PlanSpec& plan) const;
+  absl::Status FindRoute(Session& session, const v1::TopologyRef& topology,
+                         v1::NamedRoute& named) const;
 
   v1::RouteSpec route_;
   v1::PlanSpec plan_;
@@ -54,6 +60,14 @@ void AddReservationOptions(Command& command, Request& request) {
                 [&](const std::string& id) { request.add_reservations(id); });
   command.Flag("--reservations", "Instead, every reservation",
                [&] { request.set_all_reservations(true); });
+}
+
+// A job on the request's topology, which the request gives up.
+template <class Request>
+v1::JobSpec JobOnTopologyOf(Request& request) {
+  v1::JobSpec spec;
+  spec.set_allocated_topology(request.release_topology());
+  return spec;
 }
 
 }  // namespace nines

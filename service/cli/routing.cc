@@ -21,52 +21,48 @@ struct RouteArguments {
   std::string requests;
 };
 
-// Calls `take` with each row's route, in order.
-absl::Status RouteAll(
-    Session& session, const v1::TopologyRef& topology,
-    const std::vector<RequestRow>& rows,
-    const std::function<void(const RequestRow&, const v1::Route&)>& take) {
-  v1::ComputeRoutesRequest request;
-  *request.mutable_topology() = topology;
-  for (const RequestRow& row : rows) *request.add_routes() = row.spec;
-  size_t next = 0;
-  return session.client().ComputeRoutes(
-      request,
-      [&](const v1::Route& route) {
-        session.WarnOfAll(route.warnings());
-        take(rows[next], route);
-        return ++next < rows.size();
-      },
-      session.options());
+Exit Show(Session& session, const v1::Route& route) {
+  return session.Show<v1::Route>(
+      route, [](const v1::Route& found) { PrintRoute(found, true); },
+      route.outcome() == v1::OUTCOME_MET);
 }
 
 absl::StatusOr<Exit> RouteMany(RouteArguments& arguments) {
   Session& session = arguments.session;
   NINES_ASSIGN_OR_RETURN(
-      const auto rows,
-      ReadRequestFile(session, arguments.requests, arguments.spec));
-  v1::TopologyRef topology;
-  NINES_RETURN_IF_ERROR(session.Open(topology));
+      const auto read,
+      session.ReadTable(arguments.requests, v1::TABLE_KIND_REQUESTS,
+                        arguments.spec));
+  v1::ComputeRoutesRequest request;
+  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  for (const v1::RequestRow& row : read.requests())
+    *request.add_routes() = row.route();
   TextRows table = {RouteTableHeader()};
-  std::vector<v1::Route> drawn;
+  v1::DrawMapRequest drawn;
   uint32_t revision = 0;
   Exit exit = Exit::kDone;
-  const absl::Status status = RouteAll(
-      session, topology, rows,
-      [&](const RequestRow& row, const v1::Route& route) {
+  int next = 0;
+  const absl::Status status = session.client().ComputeRoutes(
+      request,
+      [&](const v1::Route& route) {
+        session.WarnOfAll(route.warnings());
         if (route.has_error()) {
           std::cerr << "nines: "
-                    << Printable(row.place + ": " + route.error().message())
+                    << Printable(read.requests(next).place() + ": " +
+                                 route.error().message())
                     << "\n";
           exit = Exit::kBadInput;
         }
         revision = std::max(revision, route.revision());
-        if (arguments.map.wanted()) drawn.push_back(route);
+        if (arguments.map.wanted()) *drawn.add_routes() = route;
         if (!session.PrintedJson(route)) table.push_back(RouteTableRow(route));
-      });
+        return ++next < read.requests_size();
+      },
+      session.options());
   if (table.size() > 1) PrintTable(table);
   NINES_RETURN_IF_ERROR(status);
-  NINES_RETURN_IF_ERROR(arguments.map.Write(session, revision, drawn));
+  NINES_RETURN_IF_ERROR(
+      arguments.map.Write(session, revision, std::move(drawn)));
   return exit;
 }
 
@@ -83,8 +79,7 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
     v1::JobSpec spec;
     *spec.mutable_route() = arguments.spec;
     return arguments.runner.Run(spec, [&](const v1::Job& job) {
-      return arguments.map.Write(session, job.revision(),
-                                 std::vector{job.result().route()});
+      return arguments.map.Write(session, job);
     });
   }
   if (!arguments.requests.empty()) return RouteMany(arguments);
@@ -94,11 +89,11 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
   NINES_ASSIGN_OR_RETURN(
       const v1::Route route,
       session.client().ComputeRoute(request, session.options()));
-  session.WarnOfAll(route.warnings());
-  if (!session.PrintedJson(route)) PrintRoute(route, true);
-  NINES_RETURN_IF_ERROR(
-      arguments.map.Write(session, route.revision(), std::vector{route}));
-  return ExitFor(route);
+  const Exit exit = Show(session, route);
+  v1::DrawMapRequest drawn;
+  *drawn.add_routes() = route;
+  NINES_RETURN_IF_ERROR(arguments.map.Write(session, route.revision(), drawn));
+  return exit;
 }
 
 absl::StatusOr<Exit> Evaluate(Session& session,
@@ -113,71 +108,51 @@ absl::StatusOr<Exit> Evaluate(Session& session,
   return Exit::kDone;
 }
 
-absl::StatusOr<v1::MethodScore> Score(Session& session,
-                                      const v1::TopologyRef& topology,
-                                      std::vector<RequestRow>& rows,
-                                      v1::Method method) {
-  for (RequestRow& row : rows) row.spec.mutable_search()->set_method(method);
-  absl::Status refused;
-  std::vector<double> seconds;
-  double unavailability = 0;
-  v1::MethodScore score;
-  NINES_RETURN_IF_ERROR(RouteAll(
-      session, topology, rows,
-      [&](const RequestRow& row, const v1::Route& route) {
-        if (route.has_error())
-          refused.Update(At(row.place, FromError(route.error())));
-        score.set_accepted(score.accepted() +
-                           (route.outcome() == v1::OUTCOME_MET ? 1 : 0));
-        unavailability += route.unavailability();
-        seconds.push_back(route.compute_seconds());
-        score.set_total_seconds(score.total_seconds() +
-                                route.compute_seconds());
-      }));
-  NINES_RETURN_IF_ERROR(refused);
-  const auto count = static_cast<double>(rows.size());
-  std::ranges::sort(seconds);
-  score.set_method(method);
-  score.set_acceptance_ratio(score.accepted() / count);
-  score.set_mean_unavailability(unavailability / count);
-  score.set_median_seconds(seconds[seconds.size() / 2]);
-  return score;
-}
-
-absl::StatusOr<Exit> Compare(RouteArguments& arguments,
-                             std::vector<int> methods) {
-  Session& session = arguments.session;
-  NINES_ASSIGN_OR_RETURN(
-      auto rows, ReadRequestFile(session, arguments.requests, arguments.spec));
-  v1::TopologyRef topology;
-  NINES_RETURN_IF_ERROR(session.Open(topology));
-  if (methods.empty()) {
-    for (int method = v1::METHOD_EXACT; method <= v1::Method_MAX; ++method)
-      methods.push_back(method);
-  }
-  v1::Comparison comparison;
-  comparison.set_request_count(static_cast<int>(rows.size()));
+void PrintComparison(const v1::Comparison& comparison) {
+  const auto names = MethodNames();
   TextRows table = {{"method", "accepted", "mean unavailability", "median time",
                      "total time"}};
-  for (const int method : methods) {
-    NINES_ASSIGN_OR_RETURN(
-        const v1::MethodScore score,
-        Score(session, topology, rows, static_cast<v1::Method>(method)));
-    *comparison.add_methods() = score;
+  for (const v1::MethodScore& score : comparison.methods()) {
+    const auto name = std::ranges::find(
+        names, score.method(), &std::pair<std::string, v1::Method>::second);
     table.push_back(
-        {MethodNames()[method - 1],
-         absl::StrFormat("%d of %d (%.1f%%)", score.accepted(), rows.size(),
+        {name == names.end() ? absl::StrCat("method ", score.method())
+                             : name->first,
+         absl::StrFormat("%d of %d (%.1f%%)", score.accepted(),
+                         comparison.request_count(),
                          100 * score.acceptance_ratio()),
          Scientific(score.mean_unavailability()),
          Duration(score.median_seconds()), Duration(score.total_seconds())});
   }
-  if (!session.PrintedJson(comparison)) PrintTable(table);
-  return Exit::kDone;
+  PrintTable(table);
+}
+
+absl::StatusOr<Exit> Compare(RouteArguments& arguments,
+                             v1::CompareMethodsRequest& request) {
+  Session& session = arguments.session;
+  NINES_ASSIGN_OR_RETURN(
+      auto table, session.ReadTable(arguments.requests, v1::TABLE_KIND_REQUESTS,
+                                    arguments.spec));
+  request.mutable_requests()->Swap(table.mutable_requests());
+  NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  v1::Comparison comparison;
+  NINES_RETURN_IF_ERROR(session.client().CompareMethods(
+      request,
+      [&](const v1::Comparison& so_far) {
+        comparison = so_far;
+        return true;
+      },
+      session.options()));
+  return session.Show(comparison, PrintComparison);
 }
 
 }  // namespace
 
-void AddRouteCommands(Command& program) {
+Exit ShowRoute(Session& session, const v1::JobResult& result) {
+  return Show(session, result.route());
+}
+
+void AddRouteCommand(Command& program) {
   Command route =
       program.Subcommand("route", "Find the best route between two nodes");
   auto& routing = route.Arguments<RouteArguments>();
@@ -206,16 +181,17 @@ void AddRouteCommands(Command& program) {
   Command compare =
       program.Subcommand("compare", "Run the routing methods side by side");
   auto& comparing = compare.Arguments<RouteArguments>();
-  auto& methods = compare.Arguments<std::vector<int>>();
+  auto& comparison = compare.Arguments<v1::CompareMethodsRequest>();
   comparing.session.AddNetwork(compare);
   compare.Text("--requests", "FILE", "A table of requests", comparing.requests,
                Command::Times::kOnce);
-  compare.Choice(
+  compare.Choice<v1::Method>(
       "--method", MethodNames(), "Only some of",
-      [&](int method) { methods.push_back(method); }, Command::Times::kAny);
+      [&](auto method) { comparison.add_methods(method); },
+      Command::Times::kAny);
   AddTargetOptions(compare, comparing.spec);
   comparing.session.AddCommonOptions(compare);
-  compare.Run([&] { return Compare(comparing, methods); });
+  compare.Run([&] { return Compare(comparing, comparison); });
 }
 
 }  // namespace nines

@@ -8,6 +8,7 @@
 #include <fstream>
 #include <iostream>
 #include <system_error>
+#include <utility>
 
 #include "absl/strings/numbers.h"
 #include "sdk/credentials.h"
@@ -123,6 +124,7 @@ absl::StatusOr<ClientOptions> Session::WithCredentials(
 }
 
 absl::Status Session::Connect() {
+  if (client_) return absl::OkStatus();
   // A person can wait, or press Ctrl-C.
   const ClientOptions options = {.timeout = std::chrono::milliseconds::max()};
   if (!remote()) {
@@ -160,9 +162,8 @@ absl::Status Session::Open(v1::TopologyRef& topology) {
         "put");
   }
   topology.set_name(remote() ? network_ : kOwnTopology);
-  if (client_) return absl::OkStatus();
   NINES_RETURN_IF_ERROR(Connect());
-  if (remote()) return absl::OkStatus();
+  if (std::exchange(opened_, true) || remote()) return absl::OkStatus();
   v1::PutTopologyRequest request;
   request.set_name(kOwnTopology);
   NINES_ASSIGN_OR_RETURN(*request.mutable_topology(), Import(network_));
@@ -178,6 +179,20 @@ absl::StatusOr<Text> Session::ReadText(const std::string& path) {
   return text;
 }
 
+absl::StatusOr<v1::ReadTableResponse> Session::ReadTable(
+    const std::string& path, v1::TableKind kind, const v1::RouteSpec& common) {
+  v1::ReadTableRequest request;
+  NINES_ASSIGN_OR_RETURN(*request.mutable_file(), ReadFile(path));
+  request.set_kind(kind);
+  *request.mutable_options() = table_options();
+  *request.mutable_common() = common;
+  NINES_RETURN_IF_ERROR(Connect());
+  NINES_ASSIGN_OR_RETURN(v1::ReadTableResponse table,
+                         client_->ReadTable(request, file_options()));
+  WarnOfAll(table.warnings());
+  return table;
+}
+
 absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {
   v1::ImportTopologyRequest request = import_;
   NINES_ASSIGN_OR_RETURN(*request.mutable_file(), ReadFile(path));
@@ -190,9 +205,8 @@ absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {
   if (!srlgs_path_.empty()) {
     NINES_ASSIGN_OR_RETURN(*request.mutable_srlgs(), ReadFile(srlgs_path_));
   }
-  NINES_ASSIGN_OR_RETURN(
-      v1::ImportTopologyResponse response,
-      client_->ImportTopology(request, remote() ? options_ : CallOptions()));
+  NINES_ASSIGN_OR_RETURN(v1::ImportTopologyResponse response,
+                         client_->ImportTopology(request, file_options()));
   WarnOfAll(response.topology().import_warnings());
   return std::move(*response.mutable_topology());
 }

@@ -31,6 +31,7 @@ class Session {
   bool remote() const { return !address_.empty(); }
   const v1::TableOptions& table_options() const { return import_.options(); }
 
+  // Only the first time.
   absl::Status Connect();
   // For commands that make sense only on a server that stays.
   absl::Status ConnectToServer();
@@ -57,7 +58,17 @@ class Session {
     return all;
   }
 
+  // For a call that reads or writes a file, which --timeout does not concern
+  // unless it goes to a server.
+  CallOptions file_options() const {
+    return remote() ? options_ : CallOptions();
+  }
+
   absl::StatusOr<Text> ReadText(const std::string& path);
+  // Connects first.
+  absl::StatusOr<v1::ReadTableResponse> ReadTable(
+      const std::string& path, v1::TableKind kind,
+      const v1::RouteSpec& common = {});
   absl::StatusOr<v1::Topology> Import(const std::string& path);
 
   // To standard error, each once.
@@ -68,6 +79,14 @@ class Session {
   }
   // With --json, prints the message and returns true.
   bool PrintedJson(const google::protobuf::Message& message) const;
+  // An answer's warnings, and then the answer as JSON or by `print`.
+  template <class Answer>
+  Exit Show(const Answer& answer, void (*print)(const Answer&),
+            bool met = true) {
+    WarnOfAll(answer.warnings());
+    if (!PrintedJson(answer)) print(answer);
+    return met ? Exit::kDone : Exit::kNotMet;
+  }
 
  private:
   absl::StatusOr<ClientOptions> WithCredentials(ClientOptions options) const;
@@ -83,6 +102,7 @@ class Session {
   std::string srlgs_path_;
   std::vector<std::string> more_links_paths_;
   bool json_ = false;
+  bool opened_ = false;
   CallOptions options_;
   v1::ImportTopologyRequest import_;
   std::unique_ptr<Server> own_server_;

@@ -1,77 +1,68 @@
-// nines protection, simulate and sla.
+// nines simulate.
+#include <iostream>
+
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
-#include "service/cli/print_risk.h"
+#include "service/cli/print.h"
+#include "service/cli/protection.h"
 #include "service/cli/route_subject.h"
-#include "service/formats/message_json.h"
-#include "service/formats/numbers.h"
 
 namespace nines {
 namespace {
 
-void AddSharingOptions(Command& command, v1::ProtectionSpec& spec) {
-  command.Group("Shared protection");
-  command.Integer("--standby", "M",
-                  "Standby systems on each link that has none",
-                  [&](int count) { spec.set_default_standby_systems(count); });
-  command.Flag("--priority",
-               "A link's own demands push rerouted ones off its standbys",
-               [&] { spec.set_priority(true); });
-  command.Integer("--routes", "K",
-                  "How many to generate for a demand without any (default 2)",
-                  [&](int count) { spec.set_generated_routes(count); });
-}
+std::string Hours(double hours) { return Duration(hours * 3600); }
 
-bool IsJson(const Text& text) {
-  return Trim(text.content).starts_with('{') || text.name.ends_with(".json");
-}
-
-// Puts the flags in `spec` on top of a JSON file, or of a table of ends.
-absl::Status ReadDemands(Session& session, const Text& text,
-                         v1::ProtectionSpec& spec) {
-  v1::ProtectionSpec file;
-  if (IsJson(text)) {
-    NINES_RETURN_IF_ERROR(ReadJsonMessage(text, file).status());
-  } else {
-    NINES_ASSIGN_OR_RETURN(
-        const auto rows,
-        ReadRequests(text, session.table_options(), {}, false));
-    for (const RequestRow& row : rows) {
-      v1::ProtectedDemand& demand = *file.add_demands();
-      demand.set_source(row.spec.source());
-      demand.set_destination(row.spec.destination());
-    }
+void PrintOutageLengths(const v1::SimulatedDemand& demand) {
+  double all = 0;
+  for (const v1::OutageClass& outages : demand.outages())
+    all += static_cast<double>(outages.count());
+  if (all == 0) return;
+  TextRows rows = {{"Length", "Outages", "Share"}};
+  for (const v1::OutageClass& outages : demand.outages()) {
+    if (outages.count() == 0) continue;
+    rows.push_back({outages.has_max_hours()
+                        ? "up to " + Hours(outages.max_hours())
+                        : "longer",
+                    absl::StrCat(outages.count()),
+                    Share(static_cast<double>(outages.count()) / all)});
   }
-  file.MergeFrom(spec);
-  spec = std::move(file);
-  return absl::OkStatus();
+  PrintSection(
+      "Outages, the longest of " + Hours(demand.longest_outage_hours()), rows,
+      rows.size() - 1);
 }
 
-void AddProtection(Command command) {
-  auto& runner = command.Arguments<JobRunner>();
-  auto& job = command.Arguments<v1::JobSpec>();
-  auto& path = command.Arguments<std::string>();
-  v1::ProtectionSpec& spec = *job.mutable_protection();
-  runner.session().AddNetwork(command);
-  command.Text(
-      "--demands", "FILE",
-      "JSON with routes, or a table of ends (default the network's demands)",
-      path);
-  command.Integer("--sensitivities", "N", "Give each demand's N largest",
-                  [&](int count) { spec.set_sensitivities(count); });
-  command.Flag("--connectedness", "Also give the bound that no routing beats",
-               [&] { spec.set_connectedness(true); });
-  command.Integer("--max-iterations", "N", "Of the fixed point (default 1000)",
-                  [&](int count) { spec.set_max_iterations(count); });
-  AddSharingOptions(command, spec);
-  runner.AddOptions(command);
-  command.Run([&]() -> absl::StatusOr<Exit> {
-    if (!path.empty()) {
-      NINES_ASSIGN_OR_RETURN(const Text text, runner.session().ReadText(path));
-      NINES_RETURN_IF_ERROR(ReadDemands(runner.session(), text, spec));
+void PrintSimulation(const v1::Simulation& simulation) {
+  TextRows rows = {{"Route", "Unavailability", "Outages a year", "Mean length",
+                    "Months missed", "Years missed"}};
+  for (const v1::SimulatedDemand& demand : simulation.demands()) {
+    rows.push_back(
+        {demand.id(), WithInterval(demand.unavailability(), Scientific),
+         demand.has_outages_per_year()
+             ? WithInterval(demand.outages_per_year(), Short)
+             : "",
+         demand.has_mean_outage_hours() ? Hours(demand.mean_outage_hours())
+                                        : "",
+         demand.has_month_breach() ? WithInterval(demand.month_breach(), Share)
+                                   : "",
+         demand.has_year_breach() ? WithInterval(demand.year_breach(), Share)
+                                  : ""});
+  }
+  if (simulation.demands_size() > 1) {
+    PrintFilled(rows);
+  } else {
+    TextRows turned;
+    for (size_t i = 0; i < rows[0].size(); ++i) {
+      if (!rows[1][i].empty()) turned.push_back({rows[0][i], rows[1][i]});
     }
-    return runner.Run(job);
-  });
+    PrintTable(turned);
+    PrintOutageLengths(simulation.demands(0));
+  }
+  std::cout << "\n95% intervals, from "
+            << (simulation.samples() > 0
+                    ? Count(simulation.samples(), "sampled state")
+                    : Count(simulation.events(), "event") + " in " +
+                          Short(simulation.years()) + " years")
+            << ".\n";
 }
 
 struct SimulateArguments {
@@ -91,10 +82,10 @@ absl::StatusOr<Exit> Simulate(SimulateArguments& arguments) {
   if (route.has_availability()) spec.set_availability(route.availability());
   bool shared = arguments.shared || arguments.sharing.ByteSizeLong() > 0;
   if (!path.empty()) {
-    NINES_ASSIGN_OR_RETURN(const Text text, session.ReadText(path));
-    shared = shared || IsJson(text);
-    if (shared)
-      NINES_RETURN_IF_ERROR(ReadDemands(session, text, arguments.sharing));
+    NINES_ASSIGN_OR_RETURN(
+        const bool json,
+        ReadProtectedDemands(session, path, arguments.sharing));
+    shared = shared || json;
   }
   if (arguments.subject.ways() != (shared && path.empty() ? 0 : 1)) {
     return BadRequest(
@@ -105,12 +96,21 @@ absl::StatusOr<Exit> Simulate(SimulateArguments& arguments) {
     *spec.mutable_protection() = arguments.sharing;
   } else {
     NINES_RETURN_IF_ERROR(arguments.subject.Find(
-        session, *arguments.job.mutable_topology(), *spec.mutable_routes()));
+        session, *arguments.job.mutable_topology(), spec));
   }
   return arguments.runner.Run(arguments.job);
 }
 
-void AddSimulate(Command command) {
+}  // namespace
+
+Exit ShowSimulation(Session& session, const v1::JobResult& result) {
+  return session.Show(result.simulation(), PrintSimulation);
+}
+
+void AddSimulationCommand(Command& program) {
+  Command command = program.Subcommand(
+      "simulate",
+      "Play out failures and repairs, for routes, plans or shared protection");
   auto& arguments = command.Arguments<SimulateArguments>();
   v1::SimulationSpec& spec = *arguments.job.mutable_simulation();
   arguments.runner.session().AddNetwork(command);
@@ -139,42 +139,6 @@ void AddSimulate(Command command) {
   AddRouteOptions(command, arguments.subject.route());
   arguments.runner.AddOptions(command);
   command.Run([&] { return Simulate(arguments); });
-}
-
-void AddSla(Command command) {
-  auto& session = command.Arguments<Session>();
-  auto& subject = command.Arguments<RouteSubject>();
-  auto& request = command.Arguments<v1::AssessSlaRequest>();
-  session.AddNetwork(command);
-  subject.Add(command);
-  AddReservationOptions(command, request);
-  AddRouteOptions(command, subject.route());
-  session.AddCommonOptions(command);
-  command.Run([&]() -> absl::StatusOr<Exit> {
-    NINES_RETURN_IF_ERROR(subject.Fill(session, request));
-    if (subject.ways() == 0 && subject.route().has_availability())
-      request.set_availability(subject.route().availability());
-    NINES_ASSIGN_OR_RETURN(
-        const auto response,
-        session.client().AssessSla(request, session.options()));
-    session.WarnOfAll(response.warnings());
-    if (!session.PrintedJson(response)) PrintSlaRisks(response);
-    return Exit::kDone;
-  });
-}
-
-}  // namespace
-
-void AddRiskCommands(Command& program) {
-  AddProtection(program.Subcommand(
-      "protection",
-      "Give the unavailability of demands that share standby systems"));
-  AddSimulate(program.Subcommand(
-      "simulate",
-      "Play out failures and repairs, for routes, plans or shared protection"));
-  AddSla(program.Subcommand(
-      "sla",
-      "Give the probability that a month or a year misses the availability"));
 }
 
 }  // namespace nines

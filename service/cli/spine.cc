@@ -1,82 +1,66 @@
-// nines plan, spine and upgrade.
+// nines spine.
+#include <iostream>
+
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "service/base/limits.h"
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
 #include "service/cli/map_option.h"
-#include "service/cli/route_options.h"
-#include "service/formats/design_tables.h"
+#include "service/cli/print.h"
 
 namespace nines {
 namespace {
 
-struct DesignArguments {
+void PrintSpine(const v1::Spine& spine) {
+  if (spine.outcome() != v1::OUTCOME_MET) {
+    std::cout << (spine.outcome() == v1::OUTCOME_INFEASIBLE
+                      ? "No spanning tree leaves every pair a backup.\n"
+                      : "No tree was found that leaves every pair a backup; "
+                        "one may exist.\n");
+    return;
+  }
+  std::string proof =
+      spine.proven_optimal()
+          ? "proven best"
+          : absl::StrFormat(
+                "not proven best; no tree is below %s (a gap of %.1f%%)",
+                Scientific(spine.objective_bound()), 100 * spine.gap());
+  if (spine.program_solved()) proof += "; the integer program is solved";
+  PrintTable({{"Spine", absl::StrJoin(spine.links(), ", ")},
+              {"Bridges", ListedAll(spine.bridges())},
+              {"Working path, mean",
+               FigureWithDowntime(spine.mean_working_unavailability())},
+              {"Working path, worst",
+               FigureWithDowntime(spine.worst_working_unavailability())},
+              {"With backup, mean",
+               FigureWithDowntime(spine.mean_pair_unavailability())},
+              {"With backup, worst",
+               FigureWithDowntime(spine.worst_pair_unavailability())},
+              {"Hops", absl::StrFormat("%.4g on average, %d at most",
+                                       spine.mean_hops(), spine.diameter())},
+              {"Proof", proof}});
+  if (spine.pairs().empty()) return;
+  TextRows rows = {
+      {}, {"source", "destination", "availability", "working path", "backup"}};
+  for (const v1::SpinePair& pair : spine.pairs()) {
+    rows.push_back({pair.source(), pair.destination(),
+                    Percent(pair.pair_unavailability()),
+                    absl::StrJoin(pair.working_links(), ","),
+                    absl::StrJoin(pair.backup_links(), ",")});
+  }
+  PrintTable(rows);
+}
+
+struct SpineArguments {
   JobRunner runner;
   MapOption map;
   v1::JobSpec spec;
   std::string demands;
   std::string table;
-  std::string csv;
 };
 
-template <class Spec>
-absl::Status ReadTable(Session& session, const std::string& path, Spec& spec,
-                       absl::Status (*read)(const Text&,
-                                            const v1::TableOptions&, Spec&)) {
-  if (path.empty()) return absl::OkStatus();
-  NINES_ASSIGN_OR_RETURN(const Text text, session.ReadText(path));
-  return read(text, session.table_options(), spec);
-}
-
-void AddPlanOptions(Command& command, DesignArguments& arguments,
-                    v1::PlanSpec& plan) {
-  arguments.runner.session().AddNetwork(command);
-  AddListOption(command, "--to",
-                "The concentrator; with several, each site takes its best",
-                [&](const std::string& name) { plan.add_concentrators(name); });
-  command.Text("--demands,--assignments", "FILE",
-               "Instead, a table of source, destination and perhaps δ",
-               arguments.demands);
-  command.Flag("--topology-demands",
-               "Instead, the demands in the network's file",
-               [&] { plan.set_topology_demands(true); });
-}
-
-absl::Status CompletePlan(DesignArguments& arguments, v1::PlanSpec& plan) {
-  if (arguments.demands.empty()) {
-    if (plan.topology_demands() || !plan.concentrators().empty())
-      return absl::OkStatus();
-    return BadRequest("give --to NODE, --demands FILE or --topology-demands");
-  }
-  NINES_ASSIGN_OR_RETURN(
-      const auto rows,
-      ReadRequestFile(arguments.runner.session(), arguments.demands, {}));
-  for (const RequestRow& row : rows) *plan.add_demands() = row.spec;
-  return absl::OkStatus();
-}
-
-void AddPlan(Command command) {
-  auto& arguments = command.Arguments<DesignArguments>();
-  v1::PlanSpec& plan = *arguments.spec.mutable_plan();
-  AddPlanOptions(command, arguments, plan);
-  command.Text("--csv", "FILE", "Also write the routes as a table",
-               arguments.csv);
-  arguments.map.Add(command);
-  AddRouteOptions(command, *plan.mutable_route());
-  arguments.runner.AddOptions(command);
-  command.Run([&]() -> absl::StatusOr<Exit> {
-    NINES_RETURN_IF_ERROR(CompletePlan(arguments, plan));
-    return arguments.runner.Run(
-        arguments.spec, [&](const v1::Job& job) -> absl::Status {
-          if (!arguments.csv.empty())
-            NINES_RETURN_IF_ERROR(
-                WriteFile(arguments.csv, PlanCsv(job.result().plan())));
-          return arguments.map.Write(arguments.runner.session(), job.revision(),
-                                     job.result().plan());
-        });
-  });
-}
-
-absl::StatusOr<Exit> RunSpine(DesignArguments& arguments) {
+absl::StatusOr<Exit> RunSpine(SpineArguments& arguments) {
   Session& session = arguments.runner.session();
   v1::SpineSpec& spine = *arguments.spec.mutable_spine();
   const bool print_paths = spine.with_paths();
@@ -94,15 +78,23 @@ absl::StatusOr<Exit> RunSpine(DesignArguments& arguments) {
                          kMaxListedPairs);
   }
   return arguments.runner.Run(arguments.spec, [&](v1::Job& job) {
-    absl::Status drawn =
-        arguments.map.Write(session, job.revision(), job.result().spine());
+    absl::Status drawn = arguments.map.Write(session, job);
     if (!print_paths) job.mutable_result()->mutable_spine()->clear_pairs();
     return drawn;
   });
 }
 
-void AddSpine(Command command) {
-  auto& arguments = command.Arguments<DesignArguments>();
+}  // namespace
+
+Exit ShowSpine(Session& session, const v1::JobResult& result) {
+  return session.Show(result.spine(), PrintSpine,
+                      result.spine().outcome() == v1::OUTCOME_MET);
+}
+
+void AddSpineCommand(Command& program) {
+  Command command = program.Subcommand(
+      "spine", "Choose a spanning tree to make highly available");
+  auto& arguments = command.Arguments<SpineArguments>();
   Session& session = arguments.runner.session();
   v1::SpineSpec& spine = *arguments.spec.mutable_spine();
   session.AddNetwork(command);
@@ -151,45 +143,20 @@ void AddSpine(Command command) {
   command.Run([&]() -> absl::StatusOr<Exit> {
     if (!spine.has_on_availability() && arguments.table.empty())
       return BadRequest("give --on or --links");
-    NINES_RETURN_IF_ERROR(
-        ReadTable(session, arguments.table, spine, ReadSpineLinks));
-    NINES_RETURN_IF_ERROR(
-        ReadTable(session, arguments.demands, spine, ReadSpineDemands));
+    if (!arguments.table.empty()) {
+      NINES_ASSIGN_OR_RETURN(
+          const auto table,
+          session.ReadTable(arguments.table, v1::TABLE_KIND_SPINE_LINKS));
+      *spine.mutable_links() = table.spine_links();
+    }
+    if (!arguments.demands.empty()) {
+      NINES_ASSIGN_OR_RETURN(
+          const auto table,
+          session.ReadTable(arguments.demands, v1::TABLE_KIND_DEMANDS));
+      *spine.mutable_demands() = table.demands();
+    }
     return RunSpine(arguments);
   });
-}
-
-void AddUpgrade(Command command) {
-  auto& arguments = command.Arguments<DesignArguments>();
-  v1::UpgradeSpec& upgrade = *arguments.spec.mutable_upgrade();
-  v1::PlanSpec& plan = *upgrade.mutable_plan();
-  AddPlanOptions(command, arguments, plan);
-  command.Text("--candidates", "FILE",
-               "A table of new and improved links, with their costs",
-               arguments.table, Command::Times::kOnce);
-  command.Number("--budget", "COST", "Choose a set that costs no more",
-                 [&](double cost) { upgrade.set_budget(cost); });
-  command.Integer("--max-paths", "K", "Of a route (default 2)", [&](int count) {
-    plan.mutable_route()->set_max_paths(count);
-  });
-  arguments.runner.AddOptions(command);
-  command.Run([&]() -> absl::StatusOr<Exit> {
-    NINES_RETURN_IF_ERROR(CompletePlan(arguments, plan));
-    NINES_RETURN_IF_ERROR(ReadTable(arguments.runner.session(), arguments.table,
-                                    upgrade, ReadCandidates));
-    return arguments.runner.Run(arguments.spec);
-  });
-}
-
-}  // namespace
-
-void AddDesignCommands(Command& program) {
-  AddPlan(program.Subcommand(
-      "plan", "Route every site to its concentrator, or a list of demands"));
-  AddSpine(program.Subcommand(
-      "spine", "Choose a spanning tree to make highly available"));
-  AddUpgrade(program.Subcommand(
-      "upgrade", "Rank new and improved links by downtime saved"));
 }
 
 }  // namespace nines

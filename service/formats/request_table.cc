@@ -51,12 +51,15 @@ absl::StatusOr<std::vector<RequestRow>> ReadRequests(
   NINES_ASSIGN_OR_RETURN(
       Table table,
       Table::Open(text, bookings ? BookingSchema() : RequestSchema(), options));
+  // Each row repeats these two, and all must fit in one message.
+  const size_t most_rows = std::min<size_t>(
+      kMaxRoutesInRequest,
+      kMaxMessageBytes / (1 + common.ByteSizeLong() + text.name.size()));
   std::vector<RequestRow> rows;
   NINES_RETURN_IF_ERROR(table.ForEachRow([&]() -> absl::Status {
-    if (rows.size() == kMaxRoutesInRequest) {
+    if (rows.size() == most_rows) {
       return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text.name,
-                   " has more than the limit of ", kMaxRoutesInRequest,
-                   " rows");
+                   " has more than the limit of ", most_rows, " rows");
     }
     rows.push_back(
         {common, text.Place(table.line()), bookings ? table.Cell("id") : ""});

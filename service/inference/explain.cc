@@ -1,11 +1,11 @@
 // What evidence means for routes and reservations, in names and words.
 #include "core/inference/inference.h"
-#include "service/analysis/named_reservations.h"
 #include "service/analysis/named_routes.h"
 #include "service/base/call.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/circuits/assessment.h"
+#include "service/plan/analysed_routes.h"
 #include "service/routing/route_request.h"
 
 namespace nines {
@@ -169,9 +169,12 @@ class Explainer {
           "it all. "
           "If other causes may be at work, give a leak");
     }
+    // Only evidence on elements moves the unavailability.
     explanation.set_unavailability_before(
-        Infer(snapshot_.network(), given.source, given.paths, leaks_)
-            ->unavailability);
+        evidence_.risks.empty()
+            ? inference->unavailability
+            : Infer(snapshot_.network(), given.source, given.paths, leaks_)
+                  ->unavailability);
     explanation.set_unavailability(inference->unavailability);
     explanation.set_service_down(inference->service_down);
     if (leaks_.leak == 0 && leaks_.path_leak == 0)
@@ -190,13 +193,14 @@ class Explainer {
 
 absl::StatusOr<v1::ExplainRoutesResponse> Explain(
     const Snapshot& snapshot, const v1::ExplainRoutesRequest& request,
-    const std::vector<v1::Reservation>& reservations, const Control& control) {
-  const size_t count = request.routes_size() + reservations.size();
+    const NamedRoutes& routes, const std::vector<v1::Reservation>& reservations,
+    const Control& control) {
+  const size_t count = routes.size() + reservations.size();
   Explainer explainer(snapshot, request,
                       count == 1 && !request.all_reservations(), control);
   NINES_RETURN_IF_ERROR(explainer.ReadEvidence());
   v1::ExplainRoutesResponse response;
-  for (const v1::NamedRoute& route : request.routes()) {
+  for (const v1::NamedRoute& route : routes) {
     const absl::Status status =
         explainer.Explain(route, *response.add_routes());
     if (!status.ok())
@@ -214,7 +218,39 @@ absl::StatusOr<v1::ExplainRoutesResponse> Explain(
   return response;
 }
 
+// Whatever can be refused before the routes are found.
+absl::Status CheckForPlan(const Snapshot& snapshot,
+                          const v1::ExplainRoutesRequest& request,
+                          const ParsedPlan& plan) {
+  const Control unused;
+  return Explainer(snapshot, request, plan.total == 1, unused).ReadEvidence();
+}
+
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::ExplainRoutesRequest& request = input.spec.explain();
+  NINES_ASSIGN_OR_RETURN(ParsedPlan plan, PlanOfJob(request, input));
+  NINES_RETURN_IF_ERROR(CheckForPlan(snapshot, request, plan));
+  return [&snapshot, &request, plan = std::move(plan)](
+             const Control& control) -> absl::StatusOr<v1::JobResult> {
+    NINES_ASSIGN_OR_RETURN(const auto routes,
+                           RoutesOfPlan(snapshot, plan, control));
+    v1::JobResult result;
+    NINES_ASSIGN_OR_RETURN(*result.mutable_explain(),
+                           Explain(snapshot, request, routes, {}, control));
+    return result;
+  };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  return {.routes = RouteCount(snapshot, spec.explain().plan())};
+}
+
 }  // namespace
+
+JobKind ExplainJob() {
+  return {.name = "explain", .prepare = Prepare, .size = Size};
+}
 
 absl::StatusOr<v1::ExplainRoutesResponse> calls::ExplainRoutes(
     const v1::ExplainRoutesRequest& request, const Call& call) {
@@ -222,7 +258,17 @@ absl::StatusOr<v1::ExplainRoutesResponse> calls::ExplainRoutes(
                          call.catalog.Resolve(request.topology()));
   NINES_ASSIGN_OR_RETURN(const auto reservations,
                          ReservationsOf(request, call.ledger));
-  return Explain(*snapshot, request, reservations, call.control);
+  NamedRoutes planned;
+  if (request.has_plan()) {
+    NINES_ASSIGN_OR_RETURN(const ParsedPlan plan,
+                           ParsePlan(*snapshot, request.plan(), call.bookings));
+    NINES_RETURN_IF_ERROR(CheckForPlan(*snapshot, request, plan));
+    NINES_ASSIGN_OR_RETURN(planned,
+                           RoutesOfPlan(*snapshot, plan, call.control));
+  }
+  return Explain(*snapshot, request,
+                 request.has_plan() ? planned : request.routes(), reservations,
+                 call.control);
 }
 
 }  // namespace nines

@@ -74,6 +74,15 @@ absl::StatusOr<v1::Job> JobQueue::Get(const std::string& id) {
   });
 }
 
+absl::StatusOr<v1::Job> JobQueue::GetAnswered(const std::string& id) {
+  NINES_ASSIGN_OR_RETURN(v1::Job job, Get(id));
+  if (job.result().answer_case() != v1::JobResult::ANSWER_NOT_SET) return job;
+  return BadRequest("job ", Quote(id),
+                    job_store::Ended(job.state())
+                        ? " has ended without a result"
+                        : " has not ended; wait for it, or cancel it");
+}
+
 absl::StatusOr<v1::ListJobsResponse> JobQueue::List(
     const v1::ListJobsRequest& request) {
   return database_.Fetch([&](Transaction& transaction) {

@@ -24,6 +24,8 @@ class JobQueue {
 
   absl::StatusOr<v1::Job> Start(const v1::StartJobRequest& request);
   absl::StatusOr<v1::Job> Get(const std::string& id);
+  // An error unless the job has ended with a result.
+  absl::StatusOr<v1::Job> GetAnswered(const std::string& id);
   absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
   // Returns once the job has ended, or on `stop`.
   absl::StatusOr<v1::Job> Cancel(const std::string& id,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "service/analysis/named_routes.h"
 #include "service/base/limits.h"
 
 namespace nines {
@@ -43,6 +44,7 @@ class PlanParser {
     const size_t end = plan_.total * (part.index + 1) / part.count;
     for (size_t i = first; i < end; ++i) {
       plan_.demands.emplace_back();
+      plan_.availabilities.emplace_back();
       NINES_RETURN_IF_ERROR(sites_.empty() ? AddDemand(static_cast<int>(i))
                                            : AddSite(sites_[i]));
     }
@@ -58,6 +60,7 @@ class PlanParser {
     NINES_ASSIGN_OR_RETURN(plan_.common,
                            ParseRouteSpec(snapshot_, merged, booked_));
     plan_.demands.back().push_back(plan_.common.query);
+    plan_.availabilities.back() = AvailabilityOf(merged);
     return absl::OkStatus();
   }
 

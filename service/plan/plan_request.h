@@ -12,6 +12,8 @@ namespace nines {
 struct ParsedPlan {
   // Those of the part.
   std::vector<PlanDemand> demands;
+  // The δ of each.
+  std::vector<std::optional<double>> availabilities;
   // How many the whole plan has.
   size_t total = 0;
   // Of any one route: the method and the budget, which all have in common.

@@ -6,6 +6,7 @@
 #include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/jobs/job_kind.h"
+#include "service/plan/plan_answer.h"
 #include "service/protection/protection_request.h"
 
 namespace nines {
@@ -24,12 +25,12 @@ struct Subject {
 };
 
 absl::Status CheckSettings(const v1::SimulationSpec& spec) {
-  if (spec.routes().empty() != spec.has_protection())
+  if (int{!spec.routes().empty()} + int{spec.has_plan()} +
+          int{spec.has_protection()} !=
+      1)
     return BadRequest(
-        "a simulation needs routes or a protected network, and not both");
-  if (spec.routes_size() > kMaxSimulatedDemands)
-    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "there may be ",
-                 kMaxSimulatedDemands, " routes");
+        "a simulation needs routes, a plan or a protected network, and just "
+        "one of them");
   if (spec.years() != 0)
     NINES_RETURN_IF_ERROR(CheckRange("years", spec.years(), 1e-3, 1e10));
   NINES_RETURN_IF_ERROR(CheckRange("switch_ms", spec.switch_ms(), 0, 1e9));
@@ -46,7 +47,8 @@ absl::Status CheckSettings(const v1::SimulationSpec& spec) {
 }
 
 absl::StatusOr<Subject> ParseSubject(const Snapshot& snapshot,
-                                     const v1::SimulationSpec& spec) {
+                                     const v1::SimulationSpec& spec,
+                                     const NamedRoutes& routes) {
   NINES_ASSIGN_OR_RETURN(const std::optional<double> common,
                          AllowedShare(spec));
   Subject subject;
@@ -56,7 +58,7 @@ absl::StatusOr<Subject> ParseSubject(const Snapshot& snapshot,
     subject.ids = subject.shared.emplace(std::move(shared)).ids;
     subject.allowed.assign(subject.ids.size(), common.value_or(kInfinity));
   }
-  for (const v1::NamedRoute& named : spec.routes()) {
+  for (const v1::NamedRoute& named : routes) {
     const std::string place = absl::StrCat("route ", subject.ids.size() + 1);
     const auto route = ParseNamedRoute(snapshot, named);
     const auto allowed = AllowedShare(named);
@@ -145,11 +147,25 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
   const Snapshot& snapshot = input.snapshot;
   const v1::SimulationSpec& spec = input.spec.simulation();
   NINES_RETURN_IF_ERROR(CheckSettings(spec));
-  NINES_ASSIGN_OR_RETURN(Subject parsed, ParseSubject(snapshot, spec));
-  return [&snapshot, &spec,
-          parsed = std::move(parsed)](const Control& control) {
+  std::optional<ParsedPlan> plan;
+  if (spec.has_plan()) {
+    NINES_ASSIGN_OR_RETURN(plan,
+                           ParsePlan(snapshot, spec.plan(), input.bookings));
+  }
+  if ((plan ? plan->total : spec.routes_size()) > kMaxSimulatedDemands)
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "there may be ",
+                 kMaxSimulatedDemands, " routes");
+  NINES_ASSIGN_OR_RETURN(Subject parsed,
+                         ParseSubject(snapshot, spec, spec.routes()));
+  return [&snapshot, &spec, plan = std::move(plan), parsed = std::move(parsed)](
+             const Control& control) -> absl::StatusOr<v1::JobResult> {
+    NamedRoutes planned;
+    if (plan) {
+      NINES_ASSIGN_OR_RETURN(planned, RoutesOfPlan(snapshot, *plan, control));
+    }
+    NINES_ASSIGN_OR_RETURN(
+        Subject subject, plan ? ParseSubject(snapshot, spec, planned) : parsed);
     const Clock::time_point start = Clock::now();
-    Subject subject = parsed;
     if (subject.shared && !subject.shared->Complete(snapshot, control))
       return v1::JobResult();
     v1::JobResult result;
@@ -187,7 +203,7 @@ JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
   const v1::SimulationSpec& simulation = spec.simulation();
   if (simulation.has_protection())
     return {DemandCount(snapshot, simulation.protection())};
-  return {simulation.routes_size()};
+  return {simulation.routes_size() + RouteCount(snapshot, simulation.plan())};
 }
 
 }  // namespace

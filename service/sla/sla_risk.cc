@@ -1,12 +1,20 @@
 // The risk that routes and reservations break their contracts.
 #include "core/sla/sla.h"
-#include "service/analysis/named_reservations.h"
 #include "service/analysis/named_routes.h"
 #include "service/base/call.h"
 #include "service/base/status.h"
+#include "service/plan/analysed_routes.h"
 
 namespace nines {
 namespace {
+
+absl::Status NoPromise() {
+  return BadRequest("give the availability that the contract promises");
+}
+
+std::string PlaceOf(size_t route, size_t routes) {
+  return routes > 1 ? absl::StrCat("route ", route + 1) : "";
+}
 
 v1::PeriodRisk RiskIn(const OutageProcess& process, double hours,
                       double allowed) {
@@ -18,7 +26,8 @@ v1::PeriodRisk RiskIn(const OutageProcess& process, double hours,
 
 absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
     const Snapshot& snapshot, const v1::AssessSlaRequest& request,
-    const std::vector<v1::Reservation>& reservations, const Control& control) {
+    const NamedRoutes& routes, const std::vector<v1::Reservation>& reservations,
+    const Control& control) {
   NINES_ASSIGN_OR_RETURN(const std::optional<double> common,
                          AllowedShare(request));
   v1::AssessSlaResponse response;
@@ -31,8 +40,7 @@ absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
           "the call ended before the last route");
     NINES_RETURN_IF_ERROR(route.status());
     if (common) allowed = common;
-    if (!allowed)
-      return BadRequest("give the availability that the contract promises");
+    if (!allowed) return NoPromise();
     const OutageProcess process(
         snapshot.network(), route->source, route->paths,
         [&](RiskId risk) { return repairs.Hours(risk); });
@@ -45,11 +53,8 @@ absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
     *risk.mutable_year() = RiskIn(process, kHoursPerYear, *allowed);
     return absl::OkStatus();
   };
-  for (const v1::NamedRoute& route : request.routes()) {
-    const std::string place =
-        request.routes_size() > 1
-            ? absl::StrCat("route ", response.routes_size() + 1)
-            : "";
+  for (const v1::NamedRoute& route : routes) {
+    const std::string place = PlaceOf(response.routes_size(), routes.size());
     const auto allowed = AllowedShare(route);
     NINES_RETURN_IF_ERROR(At(place, allowed.status()));
     NINES_RETURN_IF_ERROR(At(
@@ -78,7 +83,42 @@ absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
   return response;
 }
 
+// Whatever can be refused before the routes are found.
+absl::Status CheckForPlan(const Snapshot& /*snapshot*/,
+                          const v1::AssessSlaRequest& request,
+                          const ParsedPlan& plan) {
+  if (request.has_availability()) return AllowedShare(request).status();
+  const auto without = std::ranges::find_if(
+      plan.availabilities, [](const auto& given) { return !given; });
+  if (without == plan.availabilities.end()) return absl::OkStatus();
+  return At(PlaceOf(without - plan.availabilities.begin(), plan.total),
+            NoPromise());
+}
+
+absl::StatusOr<Task> Prepare(const JobInput& input) {
+  const Snapshot& snapshot = input.snapshot;
+  const v1::AssessSlaRequest& request = input.spec.sla();
+  NINES_ASSIGN_OR_RETURN(ParsedPlan plan, PlanOfJob(request, input));
+  NINES_RETURN_IF_ERROR(CheckForPlan(snapshot, request, plan));
+  return [&snapshot, &request, plan = std::move(plan)](
+             const Control& control) -> absl::StatusOr<v1::JobResult> {
+    NINES_ASSIGN_OR_RETURN(const auto routes,
+                           RoutesOfPlan(snapshot, plan, control));
+    v1::JobResult result;
+    NINES_ASSIGN_OR_RETURN(
+        *result.mutable_sla(),
+        AssessSlaRisks(snapshot, request, routes, {}, control));
+    return result;
+  };
+}
+
+JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
+  return {.routes = RouteCount(snapshot, spec.sla().plan())};
+}
+
 }  // namespace
+
+JobKind SlaJob() { return {.name = "sla", .prepare = Prepare, .size = Size}; }
 
 absl::StatusOr<v1::AssessSlaResponse> calls::AssessSla(
     const v1::AssessSlaRequest& request, const Call& call) {
@@ -86,7 +126,17 @@ absl::StatusOr<v1::AssessSlaResponse> calls::AssessSla(
                          call.catalog.Resolve(request.topology()));
   NINES_ASSIGN_OR_RETURN(const auto reservations,
                          ReservationsOf(request, call.ledger));
-  return AssessSlaRisks(*snapshot, request, reservations, call.control);
+  NamedRoutes planned;
+  if (request.has_plan()) {
+    NINES_ASSIGN_OR_RETURN(const ParsedPlan plan,
+                           ParsePlan(*snapshot, request.plan(), call.bookings));
+    NINES_RETURN_IF_ERROR(CheckForPlan(*snapshot, request, plan));
+    NINES_ASSIGN_OR_RETURN(planned,
+                           RoutesOfPlan(*snapshot, plan, call.control));
+  }
+  return AssessSlaRisks(*snapshot, request,
+                        request.has_plan() ? planned : request.routes(),
+                        reservations, call.control);
 }
 
 }  // namespace nines

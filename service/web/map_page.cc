@@ -2,6 +2,7 @@
 
 #include <map>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
@@ -159,8 +160,10 @@ MapContent MapOf(const v1::Spine& spine) {
     route.set_unavailability(pair->pair_unavailability());
     *route.add_paths()->mutable_links() = pair->working_links();
     *route.add_paths()->mutable_links() = pair->backup_links();
+    const std::set working(pair->working_links().begin(),
+                           pair->working_links().end());
     for (const std::string& link : pair->backup_links()) {
-      if (std::ranges::count(pair->working_links(), link) == 0) continue;
+      if (!working.contains(link)) continue;
       v1::Element& shared = *route.add_shared_risks()->mutable_element();
       shared.set_kind(v1::ELEMENT_KIND_LINK);
       shared.set_id(link);

@@ -6,13 +6,10 @@
 #include <iostream>
 
 #include "google/protobuf/util/message_differencer.h"
-#include "nines/v1/protection.pb.h"
-#include "service/formats/design_tables.h"
 #include "service/formats/export.h"
 #include "service/formats/import.h"
-#include "service/formats/message_json.h"
 #include "service/formats/outage_log.h"
-#include "service/formats/request_table.h"
+#include "service/formats/read_table.h"
 
 namespace nines {
 namespace {
@@ -46,18 +43,12 @@ void CheckImport(const v1::ImportTopologyRequest& request) {
 }
 
 void ReadOtherTables(const v1::File& file) {
-  std::vector<std::string> warnings;
-  const auto text = DecodeText(file, "", warnings);
-  if (!text.ok()) return;
-  v1::SpineSpec spine;
-  v1::UpgradeSpec upgrade;
-  v1::ProtectionSpec protection;
-  ReadJsonMessage(*text, protection).IgnoreError();
-  ReadRequests(*text, {}, {}, false).IgnoreError();
-  ReadRequests(*text, {}, {}, true).IgnoreError();
-  ReadSpineDemands(*text, {}, spine).IgnoreError();
-  ReadSpineLinks(*text, {}, spine).IgnoreError();
-  ReadCandidates(*text, {}, upgrade).IgnoreError();
+  v1::ReadTableRequest request;
+  *request.mutable_file() = file;
+  for (int kind = v1::TableKind_MIN; kind <= v1::TableKind_MAX; ++kind) {
+    request.set_kind(static_cast<v1::TableKind>(kind));
+    ReadAnyTable(request).IgnoreError();
+  }
 }
 
 v1::Topology OneLink() {

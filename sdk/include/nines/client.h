@@ -180,6 +180,38 @@ class Client {
       const v1::ExportTopologyRequest& request, const CallOptions& options,
       const Callback<v1::ExportTopologyResponse>& done) const;
 
+  // Reads a table of requests, bookings, demands, spine links or candidates,
+  // for use in another call.
+  absl::StatusOr<v1::ReadTableResponse> ReadTable(
+      const v1::ReadTableRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ReadTableResponse> AsyncReadTable(
+      const v1::ReadTableRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncReadTable(const v1::ReadTableRequest& request,
+                      const CallOptions& options,
+                      const Callback<v1::ReadTableResponse>& done) const;
+
+  // Writes a plan as CSV, with one row for each route.
+  absl::StatusOr<v1::ExportPlanResponse> ExportPlan(
+      const v1::ExportPlanRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ExportPlanResponse> AsyncExportPlan(
+      const v1::ExportPlanRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncExportPlan(const v1::ExportPlanRequest& request,
+                       const CallOptions& options,
+                       const Callback<v1::ExportPlanResponse>& done) const;
+
+  // Draws a topology, and perhaps routes, a plan or a spine, as one HTML page.
+  absl::StatusOr<v1::DrawMapResponse> DrawMap(
+      const v1::DrawMapRequest& request, const CallOptions& options = {}) const;
+  Future<v1::DrawMapResponse> AsyncDrawMap(
+      const v1::DrawMapRequest& request, const CallOptions& options = {}) const;
+  void AsyncDrawMap(const v1::DrawMapRequest& request,
+                    const CallOptions& options,
+                    const Callback<v1::DrawMapResponse>& done) const;
+
   // Finds the best route for one request, with its proof, and books nothing.
   absl::StatusOr<v1::Route> ComputeRoute(const v1::ComputeRouteRequest& request,
                                          const CallOptions& options = {}) const;
@@ -204,6 +236,12 @@ class Client {
   void AsyncEvaluateRoute(const v1::EvaluateRouteRequest& request,
                           const CallOptions& options,
                           const Callback<v1::Route>& done) const;
+
+  // Runs routing methods on one list of requests. Sends the comparison so far
+  // after each method; the last is the whole.
+  absl::Status CompareMethods(const v1::CompareMethodsRequest& request,
+                              const Reader<v1::Comparison>& reader,
+                              const CallOptions& options = {}) const;
 
   // Says what evidence means for routes, a plan or reservations, and what is at
   // fault.

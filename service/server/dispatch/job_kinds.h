@@ -10,10 +10,12 @@
   KIND(Plan)                  \
   KIND(Spine)                 \
   KIND(Upgrade)               \
+  KIND(Explain)               \
   KIND(Connectivity)          \
   KIND(Capacity)              \
   KIND(Protection)            \
-  KIND(Simulation)
+  KIND(Simulation)            \
+  KIND(Sla)
 
 namespace nines {
 

@@ -1,4 +1,5 @@
-// The reservations that an analysis is about.
+// What ExplainRoutes and AssessSla are about: the caller's routes and
+// reservations, or a plan.
 #pragma once
 
 #include <vector>
@@ -6,8 +7,26 @@
 #include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/circuits/ledger.h"
+#include "service/plan/plan_answer.h"
 
 namespace nines {
+
+template <class Request>
+bool NamesRoutes(const Request& request) {
+  return request.routes_size() + request.reservations_size() > 0 ||
+         request.all_reservations();
+}
+
+// For the request as a job.
+template <class Request>
+absl::StatusOr<ParsedPlan> PlanOfJob(const Request& request,
+                                     const JobInput& input) {
+  if (!request.has_plan() || NamesRoutes(request) || request.has_topology())
+    return BadRequest(
+        "as a job, this request takes a plan, and no topology, routes or "
+        "reservations of its own");
+  return ParsePlan(input.snapshot, request.plan(), input.bookings);
+}
 
 template <class Request>
 absl::StatusOr<std::vector<v1::Reservation>> ReservationsOf(
@@ -19,9 +38,11 @@ absl::StatusOr<std::vector<v1::Reservation>> ReservationsOf(
       (request.all_reservations() || !request.reservations().empty())) {
     return BadRequest("only a stored topology has reservations");
   }
-  if (request.routes_size() + request.reservations_size() == 0 &&
-      !request.all_reservations())
-    return BadRequest("there is no route or reservation in the request");
+  if (!NamesRoutes(request) && !request.has_plan())
+    return BadRequest(
+        "there is no route or reservation in the request, nor a plan");
+  if (NamesRoutes(request) && request.has_plan())
+    return BadRequest("a plan goes without routes and reservations");
   if (request.routes_size() > kMaxRoutesInRequest) {
     return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "a request may have ",
                  kMaxRoutesInRequest, " routes");
