@@ -64,10 +64,13 @@ void AddCapacityCommand(Command& program) {
           return absl::OkStatus();
         },
         Command::Times::kAny);
-    command.Choice("--method", {"decomposition", "composite-paths", "lp-em"},
-                   "The first is the default", [&spec](int method) {
-                     spec.set_method(static_cast<v1::CapacityMethod>(method));
-                   });
+    command.Choice<v1::CapacityMethod>(
+        "--method",
+        {{"decomposition", v1::CAPACITY_METHOD_DECOMPOSITION},
+         {"composite-paths", v1::CAPACITY_METHOD_COMPOSITE_PATHS},
+         {"lp-em", v1::CAPACITY_METHOD_LP_EM}},
+        "The first is the default",
+        [&spec](auto method) { spec.set_method(method); });
     command.Probability("--gap",
                         "How close the bounds must come (default 0.01%)",
                         [&spec](double gap) { spec.set_gap(gap); });

@@ -128,10 +128,10 @@ void Command::Large(const std::string& name, const std::string& help,
   });
 }
 
-void Command::Choice(const std::string& name,
-                     const std::vector<std::string>& choices,
-                     const std::string& help,
-                     const std::function<void(int)>& set, Times times) {
+void Command::OneOf(const std::string& name,
+                    const std::vector<std::string>& choices,
+                    const std::string& help,
+                    const std::function<void(size_t)>& set, Times times) {
   const std::string listed = absl::StrJoin(choices, ", ");
   Option(
       name, "WORD", help + ": " + listed,
@@ -143,7 +143,7 @@ void Command::Choice(const std::string& name,
               std::ranges::find(choices, absl::AsciiStrToLower(word));
           if (found == choices.end())
             return BadRequest(Quote(word), " is not one of ", listed);
-          set(static_cast<int>(found - choices.begin()) + 1);
+          set(found - choices.begin());
         }
         return absl::OkStatus();
       },

@@ -64,10 +64,18 @@ class Command {
   // From 0 to 2^53; "1e9" will do.
   void Large(const std::string& name, const std::string& help,
              const std::function<void(uint64_t)>& set);
-  // `set` gets the choice's position, from 1 like an enum of the schema.
-  void Choice(const std::string& name, const std::vector<std::string>& choices,
-              const std::string& help, const std::function<void(int)>& set,
-              Times times = Times::kAtMostOnce);
+  // Words, each with the value that it stands for.
+  template <class Value>
+  using Choices = std::vector<std::pair<std::string, Value>>;
+  template <class Value>
+  void Choice(const std::string& name, const Choices<Value>& choices,
+              const std::string& help, const std::function<void(Value)>& set,
+              Times times = Times::kAtMostOnce) {
+    std::vector<std::string> words(choices.size());
+    for (size_t i = 0; i < words.size(); ++i) words[i] = choices[i].first;
+    OneOf(
+        name, words, help, [=](size_t i) { set(choices[i].second); }, times);
+  }
   void Flag(const std::string& name, const std::string& help, bool& target);
   void Flag(const std::string& name, const std::string& help,
             const std::function<void()>& set);
@@ -84,6 +92,10 @@ class Command {
   };
 
   Command(CLI::App& app, Shared& shared) : app_(&app), shared_(&shared) {}
+
+  void OneOf(const std::string& name, const std::vector<std::string>& choices,
+             const std::string& help, const std::function<void(size_t)>& set,
+             Times times);
 
   CLI::App* app_;
   Shared* shared_;

@@ -114,21 +114,28 @@ void AddEstimateCommand(Command& program) {
   command.Text("--types", "FILE",
                "A table of element and type, to pool each type apart",
                arguments.types);
-  command.Choice("--method", {"pooled", "svr"}, "The first is the default",
-                 [&](int method) {
-                   request.set_estimator(static_cast<v1::Estimator>(method));
-                 });
-  command.Choice(
-      "--kinds", {"link", "node", "srlg"}, "What the log covers (default all)",
-      [&](int kind) { request.add_kinds(static_cast<v1::ElementKind>(kind)); },
-      Command::Times::kAny);
+  command.Choice<v1::Estimator>(
+      "--method",
+      {{"pooled", v1::ESTIMATOR_POOLED}, {"svr", v1::ESTIMATOR_SVR}},
+      "The first is the default",
+      [&](auto method) { request.set_estimator(method); });
+  command.Choice<v1::ElementKind>(
+      "--kinds",
+      {{"link", v1::ELEMENT_KIND_LINK},
+       {"node", v1::ELEMENT_KIND_NODE},
+       {"srlg", v1::ELEMENT_KIND_SRLG}},
+      "What the log covers (default all)",
+      [&](auto kind) { request.add_kinds(kind); }, Command::Times::kAny);
   command.Text("--time-zone", "ZONE",
                "Of times that name none, such as Europe/Madrid (default UTC)",
                *request.mutable_time_zone());
-  command.Choice("--date-order", {"dmy", "mdy", "ymd"},
-                 "Where the dates do not tell", [&](int order) {
-                   request.set_date_order(static_cast<v1::DateOrder>(order));
-                 });
+  command.Choice<v1::DateOrder>("--date-order",
+                                {{"dmy", v1::DATE_ORDER_DAY_FIRST},
+                                 {"mdy", v1::DATE_ORDER_MONTH_FIRST},
+                                 {"ymd", v1::DATE_ORDER_YEAR_FIRST}},
+                                "Where the dates do not tell", [&](auto order) {
+                                  request.set_date_order(order);
+                                });
   command.Flag("--skip-unknown",
                "Skip tickets about elements that the network lacks",
                [&] { request.set_skip_unknown(true); });

@@ -10,9 +10,11 @@
 namespace nines {
 namespace {
 
-// In the order of v1::ExportFormat, from 1.
-std::vector<std::string> FormatNames() {
-  return {"json", "csv", "graphml", "geojson"};
+Command::Choices<v1::ExportFormat> FormatNames() {
+  return {{"json", v1::EXPORT_FORMAT_JSON},
+          {"csv", v1::EXPORT_FORMAT_CSV},
+          {"graphml", v1::EXPORT_FORMAT_GRAPHML},
+          {"geojson", v1::EXPORT_FORMAT_GEOJSON}};
 }
 
 std::string Counted(
@@ -58,12 +60,10 @@ absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map) {
 
 absl::Status ExportToFile(Session& session, v1::ExportTopologyRequest request,
                           const std::string& path) {
-  const std::vector<std::string> formats = FormatNames();
-  for (size_t i = 0;
-       i < formats.size() && request.format() == v1::EXPORT_FORMAT_UNSPECIFIED;
-       ++i) {
-    if (path.ends_with("." + formats[i]))
-      request.set_format(static_cast<v1::ExportFormat>(i + 1));
+  for (const auto& [ending, format] : FormatNames()) {
+    if (request.format() == v1::EXPORT_FORMAT_UNSPECIFIED &&
+        path.ends_with("." + ending))
+      request.set_format(format);
   }
   NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExportTopology(
                                                   request, session.options()));
@@ -92,11 +92,10 @@ void AddFileCommands(Command& program) {
   auto& path = write.Arguments<std::string>();
   session.AddNetwork(write);
   write.Text("FILE", "", "Where to write (default standard output)", path);
-  write.Choice("--format", FormatNames(),
-               "By default from the ending of FILE, or the first of",
-               [&](int format) {
-                 request.set_format(static_cast<v1::ExportFormat>(format));
-               });
+  write.Choice<v1::ExportFormat>(
+      "--format", FormatNames(),
+      "By default from the ending of FILE, or the first of",
+      [&](auto format) { request.set_format(format); });
   session.AddCommonOptions(write);
   write.Run([&]() -> absl::StatusOr<Exit> {
     NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));

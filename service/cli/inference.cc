@@ -1,6 +1,7 @@
 // nines explain.
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "core/routing/evaluator.h"
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
 #include "service/cli/print.h"
@@ -133,17 +134,18 @@ void AddEvidenceOptions(Command& command, ExplainArguments& arguments) {
   add_odds("--odds-link", v1::ELEMENT_KIND_LINK);
   add_odds("--odds-node", v1::ELEMENT_KIND_NODE);
   add_odds("--odds-srlg", v1::ELEMENT_KIND_SRLG);
-  const std::vector<std::string> numbers = {"1", "2", "3", "4",
-                                            "5", "6", "7", "8"};
-  command.Choice(
+  Command::Choices<int> numbers;
+  for (int path = 0; path < kMaxPaths; ++path)
+    numbers.emplace_back(absl::StrCat(path + 1), path);
+  command.Choice<int>(
       "--path-down", numbers, "A path that is down",
-      [&](int path) { request.add_paths_down(path - 1); },
-      Command::Times::kAny);
-  command.Choice(
+      [&](int path) { request.add_paths_down(path); }, Command::Times::kAny);
+  command.Choice<int>(
       "--path-up", numbers, "A path that is up",
-      [&](int path) { request.add_paths_up(path - 1); }, Command::Times::kAny);
-  command.Choice("--service", {"down", "up"}, "How the service is",
-                 [&](int choice) { request.set_service_down(choice == 1); });
+      [&](int path) { request.add_paths_up(path); }, Command::Times::kAny);
+  command.Choice<bool>("--service", {{"down", true}, {"up", false}},
+                       "How the service is",
+                       [&](bool down) { request.set_service_down(down); });
   command.Probability("--leak", "That other causes take the service down",
                       [&](double leak) { request.set_leak(leak); });
   command.Probability("--path-leak", "The same for each path",

@@ -232,11 +232,16 @@ std::string Standing(const v1::Reservation& reservation) {
                              ? "held until " + Time(reservation.expire_time())
                              : "confirmed";
   for (const int impairment : reservation.impairments()) {
-    standing +=
-        impairment == v1::IMPAIRMENT_BELOW_TARGET
-            ? ", below its target at " + Percent(reservation.unavailability())
-        : impairment == v1::IMPAIRMENT_PATH_REMOVED ? ", a path removed"
-                                                    : ", overbooked";
+    if (impairment == v1::IMPAIRMENT_BELOW_TARGET) {
+      standing +=
+          ", below its target at " + Percent(reservation.unavailability());
+    } else if (impairment == v1::IMPAIRMENT_PATH_REMOVED) {
+      standing += ", a path removed";
+    } else {
+      standing += impairment == v1::IMPAIRMENT_OVERBOOKED
+                      ? ", overbooked"
+                      : ", impaired in a way that this version does not know";
+    }
   }
   return standing;
 }

@@ -8,13 +8,17 @@ namespace {
 void AddLevelOption(Command& command, const std::string& name,
                     const std::string& help,
                     const std::function<v1::Disjointness*()>& target) {
-  command.Choice(
-      name, {"link", "node", "srlg"}, help,
-      [target](int choice) {
+  command.Choice<v1::ElementKind>(
+      name,
+      {{"link", v1::ELEMENT_KIND_LINK},
+       {"node", v1::ELEMENT_KIND_NODE},
+       {"srlg", v1::ELEMENT_KIND_SRLG}},
+      help,
+      [target](auto choice) {
         v1::Disjointness& level = *target();
         level.set_links(true);
-        if (choice == 2) level.set_nodes(true);
-        if (choice == 3) level.set_srlgs(true);
+        if (choice == v1::ELEMENT_KIND_NODE) level.set_nodes(true);
+        if (choice == v1::ELEMENT_KIND_SRLG) level.set_srlgs(true);
       },
       Command::Times::kAny);
 }
@@ -55,10 +59,15 @@ void AddConstraints(Command& command, v1::RouteSpec& spec) {
 
 }  // namespace
 
-std::vector<std::string> MethodNames() {
-  return {"exact",    "fewest-hops", "most-available",
-          "bhandari", "best-first",  "tra",
-          "mra",      "mma"};
+Command::Choices<v1::Method> MethodNames() {
+  return {{"exact", v1::METHOD_EXACT},
+          {"fewest-hops", v1::METHOD_FEWEST_HOPS},
+          {"most-available", v1::METHOD_MOST_AVAILABLE},
+          {"bhandari", v1::METHOD_BHANDARI},
+          {"best-first", v1::METHOD_BEST_FIRST},
+          {"tra", v1::METHOD_TRA},
+          {"mra", v1::METHOD_MRA},
+          {"mma", v1::METHOD_MMA}};
 }
 
 void AddTargetOptions(Command& command, v1::RouteSpec& spec) {
@@ -91,16 +100,18 @@ void AddTargetOptions(Command& command, v1::RouteSpec& spec) {
 
 void AddRouteOptions(Command& command, v1::RouteSpec& spec) {
   AddTargetOptions(command, spec);
-  command.Choice(
-      "--method", MethodNames(), "The first is the default", [&](int method) {
-        spec.mutable_search()->set_method(static_cast<v1::Method>(method));
-      });
+  command.Choice<v1::Method>(
+      "--method", MethodNames(), "The first is the default",
+      [&](auto method) { spec.mutable_search()->set_method(method); });
   command.Group("Route");
-  command.Choice("--objective", {"availability", "cost", "length", "hops"},
-                 "What to optimise among the routes that reach δ",
-                 [&](int objective) {
-                   spec.set_objective(static_cast<v1::Objective>(objective));
-                 });
+  command.Choice<v1::Objective>(
+      "--objective",
+      {{"availability", v1::OBJECTIVE_MOST_AVAILABLE},
+       {"cost", v1::OBJECTIVE_LEAST_COST},
+       {"length", v1::OBJECTIVE_LEAST_LENGTH},
+       {"hops", v1::OBJECTIVE_FEWEST_HOPS}},
+      "What to optimise among the routes that reach δ",
+      [&](auto objective) { spec.set_objective(objective); });
   AddConstraints(command, spec);
 }
 

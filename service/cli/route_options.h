@@ -9,8 +9,7 @@
 
 namespace nines {
 
-// In the order of v1::Method, from 1.
-std::vector<std::string> MethodNames();
+Command::Choices<v1::Method> MethodNames();
 
 // δ, k, the budget and the methods' parameters.
 void AddTargetOptions(Command& command, v1::RouteSpec& spec);

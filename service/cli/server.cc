@@ -120,10 +120,13 @@ void AddServeCommand(Command& program) {
   serve.Text("--probe-listen", "HOST:PORT",
              "Serve gRPC health checks alone, without TLS",
              options.probe_listen);
-  serve.Choice("--log-level", {"debug", "info", "warning", "error"},
-               "The least that is logged (default info)", [&](int level) {
-                 arguments.log_level = static_cast<LogLevel>(level - 1);
-               });
+  serve.Choice<LogLevel>("--log-level",
+                         {{"debug", LogLevel::kDebug},
+                          {"info", LogLevel::kInfo},
+                          {"warning", LogLevel::kWarning},
+                          {"error", LogLevel::kError}},
+                         "The least that is logged (default info)",
+                         [&](auto level) { arguments.log_level = level; });
   AddSecurityOptions(serve, options.security);
   AddLimitOptions(serve, options);
   serve.Run([&] { return Serve(arguments); });

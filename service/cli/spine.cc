@@ -104,15 +104,19 @@ void AddSpineCommand(Command& program) {
                       [&](double value) { spine.set_off_availability(value); });
   command.Text("--links", "FILE", "A table of id, on and off for single links",
                arguments.table);
-  command.Choice("--objective",
-                 {"working", "pair", "worst-working", "worst-pair"},
-                 "What to minimise", [&](int choice) {
-                   spine.set_objective(static_cast<v1::SpineObjective>(choice));
-                 });
-  command.Choice("--backup", {"any", "avoid-spine"},
-                 "Which backup a pair takes", [&](int choice) {
-                   spine.set_backup(static_cast<v1::BackupRule>(choice));
-                 });
+  command.Choice<v1::SpineObjective>(
+      "--objective",
+      {{"working", v1::SPINE_OBJECTIVE_WORKING},
+       {"pair", v1::SPINE_OBJECTIVE_PAIR},
+       {"worst-working", v1::SPINE_OBJECTIVE_WORST_WORKING},
+       {"worst-pair", v1::SPINE_OBJECTIVE_WORST_PAIR}},
+      "What to minimise", [&](auto choice) { spine.set_objective(choice); });
+  command.Choice<v1::BackupRule>("--backup",
+                                 {{"any", v1::BACKUP_RULE_ANY},
+                                  {"avoid-spine", v1::BACKUP_RULE_AVOID_SPINE}},
+                                 "Which backup a pair takes", [&](auto choice) {
+                                   spine.set_backup(choice);
+                                 });
   command.Text("--demands", "FILE",
                "A table of the pairs that count, with volumes",
                arguments.demands);
@@ -122,12 +126,16 @@ void AddSpineCommand(Command& program) {
                [&] { spine.set_with_paths(true); });
   arguments.map.Add(command);
   command.Group("Search");
-  command.Choice("--method",
-                 {"auto", "all-trees", "integer-program", "betweenness",
-                  "degree-betweenness", "tree-order"},
-                 "The first is the default", [&](int choice) {
-                   spine.set_method(static_cast<v1::SpineMethod>(choice));
-                 });
+  command.Choice<v1::SpineMethod>(
+      "--method",
+      {{"auto", v1::SPINE_METHOD_AUTOMATIC},
+       {"all-trees", v1::SPINE_METHOD_ALL_TREES},
+       {"integer-program", v1::SPINE_METHOD_INTEGER_PROGRAM},
+       {"betweenness", v1::SPINE_METHOD_BETWEENNESS},
+       {"degree-betweenness", v1::SPINE_METHOD_DEGREE_BETWEENNESS},
+       {"tree-order", v1::SPINE_METHOD_TREE_ORDER}},
+      "The first is the default",
+      [&](auto choice) { spine.set_method(choice); });
   command.Number("--seconds", "S",
                  "How long to search (default a fixed amount of work)",
                  [&](double seconds) { spine.set_seconds(seconds); });
