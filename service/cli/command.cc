@@ -48,7 +48,9 @@ Exit ExitFor(const absl::Status& status) {
 }
 
 Command Command::Subcommand(const std::string& name, const std::string& help) {
-  return {*app_->add_subcommand(name, help), *shared_};
+  return {*app_->add_subcommand(name, help), *shared_,
+          shared_->commands.emplace_back(
+              DescribedCommand{described_->words + " " + name, help})};
 }
 
 void Command::Option(const std::string& name, const std::string& value,
@@ -67,6 +69,8 @@ void Command::Option(const std::string& name, const std::string& value,
         return true;
       },
       help);
+  described_->options.push_back(
+      {group_, name, value, help, times == Times::kOnce});
   option->type_name(value)->group(group_)->required(times == Times::kOnce);
   if (times == Times::kAny)
     option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
@@ -152,11 +156,13 @@ void Command::OneOf(const std::string& name,
 
 void Command::Flag(const std::string& name, const std::string& help,
                    bool& target) {
+  described_->options.push_back({group_, name, "", help});
   app_->add_flag(name, target, help)->group(group_);
 }
 
 void Command::Flag(const std::string& name, const std::string& help,
                    const std::function<void()>& set) {
+  described_->options.push_back({group_, name, "", help});
   app_->add_flag_callback(name, set, help)->group(group_);
 }
 
@@ -174,8 +180,14 @@ Exit Command::Main(int argc, char** argv,
   app.set_version_flag("--version", "nines " NINES_VERSION);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(32);
-  Command root(app, shared);
+  DescribedCommand program = {"nines", ""};
+  Command root(app, shared, program);
   declare(root);
+  root.Subcommand("reference", "Print every command and option as Markdown")
+      .Run([&shared] {
+        std::cout << CommandReference(shared.commands);
+        return Exit::kDone;
+      });
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

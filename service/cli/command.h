@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "service/base/quantity.h"
+#include "service/cli/reference.h"
 
 namespace CLI {
 class App;
@@ -88,10 +89,12 @@ class Command {
  private:
   struct Shared {
     std::vector<std::shared_ptr<void>> arguments;
+    std::deque<DescribedCommand> commands;
     Action chosen;
   };
 
-  Command(CLI::App& app, Shared& shared) : app_(&app), shared_(&shared) {}
+  Command(CLI::App& app, Shared& shared, DescribedCommand& described)
+      : app_(&app), shared_(&shared), described_(&described) {}
 
   void OneOf(const std::string& name, const std::vector<std::string>& choices,
              const std::string& help, const std::function<void(size_t)>& set,
@@ -99,6 +102,7 @@ class Command {
 
   CLI::App* app_;
   Shared* shared_;
+  DescribedCommand* described_;
   std::string group_ = "Options";
 };
 
