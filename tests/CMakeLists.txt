@@ -45,7 +45,7 @@ nines_library(nines_test_support
     support/probes.cc
     support/process.cc
     support/stores.cc
-  USES nines_oracle nines_service nines::sdk)
+  USES nines_oracle nines_service_formats nines_service_store nines::sdk)
 target_compile_options(nines_test_support PRIVATE -O0)
 set_source_files_properties(support/files.cc support/process.cc PROPERTIES
   COMPILE_DEFINITIONS
@@ -53,13 +53,13 @@ set_source_files_properties(support/files.cc support/process.cc PROPERTIES
 
 file(GLOB_RECURSE service_tests CONFIGURE_DEPENDS sdk/*_test.cc service/*_test.cc support/*_test.cc)
 list(FILTER service_tests EXCLUDE REGEX concurrency_test)
-nines_test(service_tests SOURCES ${service_tests} USES nines_test_support nines_service)
+nines_test(service_tests SOURCES ${service_tests} USES nines_test_support nines_service_cli)
 target_precompile_headers(service_tests PRIVATE <nines/client.h>)
 add_dependencies(service_tests nines first_route circuit_life)
 
 nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
-  USES nines_test_support nines_service)
+  USES nines_test_support nines_service_server_dispatch)
 
 # The same tests again on PostgreSQL, but for those that open no store of the run's kind.
 set(postgres_state ${CMAKE_CURRENT_BINARY_DIR}/postgres.state)
@@ -79,11 +79,11 @@ foreach(tests service_tests concurrency_tests)
 endforeach()
 
 # Every build compiles the fuzz targets; only deploy/fuzz can link them.
-nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_service)
+nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_service_formats)
 target_compile_options(nines_fuzz_targets PRIVATE -O0)
 if(NINES_SANITIZE MATCHES fuzzer)
   add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_targets>)
-  target_link_libraries(nines_fuzz PRIVATE nines_service -fsanitize=fuzzer)
+  target_link_libraries(nines_fuzz PRIVATE nines_service_formats -fsanitize=fuzzer)
 endif()
 
 add_subdirectory(bench)

@@ -16,7 +16,7 @@ add_executable(nines_bench
   risk.cc
   routes.cc
   service.cc)
-target_link_libraries(nines_bench PRIVATE nines_test_support nines_service nines_lemon_peer)
+target_link_libraries(nines_bench PRIVATE nines_test_support nines_service_cli  nines_lemon_peer)
 target_compile_options(nines_bench PRIVATE -O1)
 target_precompile_headers(nines_bench PRIVATE <nines/client.h> <absl/strings/str_format.h>)
 add_dependencies(nines_bench nines)
