@@ -19,6 +19,10 @@ inline double SecondsSince(Clock::time_point start) {
 }
 
 inline Clock::time_point AfterSeconds(double seconds) {
+  // Some 30 years, taken for ever: ten times as much overflows the clock.
+  constexpr double kForeverSeconds = 1e9;
+  if (!(seconds < kForeverSeconds)) return Clock::time_point::max();
+  seconds = std::max(seconds, -kForeverSeconds);
   return Clock::now() + std::chrono::duration_cast<Clock::duration>(
                             std::chrono::duration<double>(seconds));
 }
@@ -50,7 +54,7 @@ struct Control {
     return stop.stop_requested() ||
            (deadline != Clock::time_point::max() && Clock::now() >= deadline);
   }
-  // The same, but ending within so many seconds from now.
+  // The same, but ending within so many seconds from now, however many.
   Control Within(double seconds) const {
     Control limited = *this;
     limited.deadline = std::min(deadline, AfterSeconds(seconds));

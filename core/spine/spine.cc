@@ -26,10 +26,8 @@ double TreeCountOrInfinity(const SpineModel& model) {
 
 Spine DesignSpine(const SpineProblem& problem, const SpineOptions& options,
                   const Control& given) {
-  Control control = given;
-  if (options.seconds > 0)
-    control.deadline =
-        std::min(control.deadline, AfterSeconds(options.seconds));
+  const Control control =
+      options.seconds > 0 ? given.Within(options.seconds) : given;
   const SpineModel model(problem, control);
   if (control.Interrupted()) return {};
   BestSpine best(model, control);
