@@ -2,6 +2,7 @@
 #include "core/capacity/composite_paths.h"
 #include "core/connectivity/connectivity.h"
 #include "tests/bench/bench.h"
+#include "tests/support/capacity_example.h"
 
 namespace nines::bench {
 namespace {
@@ -38,17 +39,7 @@ void MeasureConnectivity(const std::string& name, const Network& network,
 }
 
 void MeasureCapacity() {
-  const Network example(test::Draw({{"ab", 0.1},
-                                    {"ab", 0.1},
-                                    {"ac", 0.1},
-                                    {"bc", 0.1},
-                                    {"bd", 0.1},
-                                    {"cd", 0.1},
-                                    {"cd", 0.1}}));
-  const CapacityProblem small = {example,
-                                 test::Node('a'),
-                                 test::Node('d'),
-                                 {{1}, {1}, {2}, {2}, {2}, {1}, {1}}};
+  const CapacityProblem small = test::CapacityExample();
   Heading("Flow computations on the paper's first example",
           {"Demand", "composite-paths", "lp-em"});
   for (const int demand : {1, 2, 3, 4}) {

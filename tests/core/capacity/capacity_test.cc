@@ -6,6 +6,7 @@
 #include "core/capacity/composite_paths.h"
 #include "tests/core/capacity/small_problems.h"
 #include "tests/oracle/state_oracle.h"
+#include "tests/support/capacity_example.h"
 
 namespace nines::test {
 namespace {
@@ -78,15 +79,7 @@ TEST(CompositePaths, AgreeWithEnumeration) {
 }
 
 TEST(CompositePaths, ThePapersFirstExample) {
-  const Network network(Draw({{"ab", 0.1},
-                              {"ab", 0.1},
-                              {"ac", 0.1},
-                              {"bc", 0.1},
-                              {"bd", 0.1},
-                              {"cd", 0.1},
-                              {"cd", 0.1}}));
-  const CapacityProblem problem = {
-      network, Node('a'), Node('d'), {{1}, {1}, {2}, {2}, {2}, {1}, {1}}};
+  const CapacityProblem problem = CapacityExample();
   const std::vector<Path> paths = SimplePaths(problem).value();
   for (const auto& [demand, reliability, sets] : {std::tuple(1, 0.9970128, 9),
                                                   {2, 0.9614052, 8},
