@@ -11,6 +11,16 @@ namespace nines {
 namespace {
 
 constexpr int kMaxRuns = 200;
+// The share of the time for bounds, which leaves the rest to an estimate.
+constexpr double kBoundingShare = 0.7;
+// The leap may take half of that, so that smaller steps can follow its failure.
+constexpr double kLeapShare = kBoundingShare / 2;
+// States less likely than a threshold are dropped. The first is coarse, to be
+// cheap, and the least is near the end of a double's range.
+constexpr double kFirstThreshold = 1e-7;
+constexpr double kLeastThreshold = 1e-300;
+// Of the lower bound: a million states dropped at this stay within kExactGap.
+constexpr double kLeapThreshold = 1e-18;
 
 struct Reduced {
   std::vector<NodeId> sweep;
@@ -48,7 +58,7 @@ Connectivity SolveConnectivity(const Network& network, NodeId source,
                                const ConnectivityOptions& options,
                                const Control& control) {
   const Control whole = control.Within(options.seconds);
-  const Control bounding = control.Within(0.7 * options.seconds);
+  const Control bounding = control.Within(kBoundingShare * options.seconds);
   const Reduced reduced = Reduce(network, source, target);
   if (reduced.links.empty()) return {{1, 1}};
   const double ends = DownChance(network.weight(network.Risk(source)) +
@@ -74,13 +84,15 @@ Connectivity SolveConnectivity(const Network& network, NodeId source,
     };
     // One cheap round gives the scale, and one leap from there usually ends it.
     // If the leap is too dear, the threshold falls step by step.
-    double threshold = 1e-7;
-    for (bool leapt = false;
-         threshold > 1e-300 && round(threshold, bounding) && !bounds.exact();
+    double threshold = kFirstThreshold;
+    for (bool leapt = false; threshold > kLeastThreshold &&
+                             round(threshold, bounding) && !bounds.exact();
          threshold /= 100) {
       if (bounds.lower == 0 || std::exchange(leapt, true)) continue;
-      const double far = std::clamp(1e-18 * bounds.lower, 1e-300, threshold);
-      if (round(far, bounding.Within(0.35 * options.seconds))) threshold = far;
+      const double far =
+          std::clamp(kLeapThreshold * bounds.lower, kLeastThreshold, threshold);
+      if (round(far, bounding.Within(kLeapShare * options.seconds)))
+        threshold = far;
       if (bounds.exact()) break;
     }
   }

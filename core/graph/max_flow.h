@@ -9,12 +9,16 @@
 
 namespace nines {
 
-// A flow meets a demand up to the rounding of sums.
+// A flow's value sums many augmentations, and may round this far short.
+inline constexpr double kFlowRounding = 1e-9;
+// Much less on one link, so that a link with a little room left is not full.
+inline constexpr double kLinkFlowRounding = 1e-12;
+
 inline bool Carries(double flow, double demand) {
-  return flow >= demand * (1 - 1e-9);
+  return flow >= demand * (1 - kFlowRounding);
 }
 inline bool Saturates(double flow, double capacity) {
-  return flow >= capacity * (1 - 1e-12);
+  return flow >= capacity * (1 - kLinkFlowRounding);
 }
 
 struct Flow {

@@ -5,14 +5,16 @@
 
 namespace nines {
 
+// What the route evaluator's rounding may amount to, relatively.
+inline constexpr double kExactGap = 1e-12;
+
 // On a probability of failure.
 struct Bounds {
   double lower = 0;
   double upper = 1;
 
   bool Within(double gap) const { return upper - lower <= gap * lower; }
-  // As close as the route evaluator's rounding.
-  bool exact() const { return Within(1e-12); }
+  bool exact() const { return Within(kExactGap); }
   void Tighten(const Bounds& other) {
     lower = std::min(1.0, std::max(lower, other.lower));
     upper = std::max(lower, std::min(upper, other.upper));

@@ -12,18 +12,22 @@
 namespace nines {
 namespace {
 
+// The fixed point has converged when no chance moves by more than this share.
 constexpr double kTolerance = 1e-10;
+// A derivative may pass through zero, so its change is measured against this
+// share of its value too.
+constexpr double kSlopeFloor = 1e-3;
 constexpr size_t kDemandsAtOnce = 256;
 
 double Change(double from, double to) {
   return from == to ? 0 : std::abs(to - from) / std::max(from, to);
 }
 
-// A derivative may pass through zero, so it is measured against its value too.
 double Change(Dual from, Dual to) {
   if (from.slope == to.slope) return 0;
   return std::abs(to.slope - from.slope) /
-         (std::max(std::abs(from.slope), std::abs(to.slope)) + 1e-3 * to.value);
+         (std::max(std::abs(from.slope), std::abs(to.slope)) +
+          kSlopeFloor * to.value);
 }
 
 // First come, first served: each who asks has the same chance.

@@ -8,8 +8,13 @@
 namespace nines {
 namespace {
 
-// States times demands.
+// Caps the time of a listing, as states times the work of judging one.
 constexpr double kListingWork = 2e7;
+// That work is one for each demand, and this much besides.
+constexpr size_t kWorkPerState = 5;
+// One failure seldom takes a protected demand down, so a listing that stops
+// short of two would leave nearly all that matters to its remainder.
+constexpr size_t kLeastFailuresListed = 2;
 
 std::vector<double> FirstRouteBounds(const ProtectedNetwork& protection,
                                      const Claims& claims) {
@@ -106,10 +111,10 @@ class Listing {
     for (double layer = 1, work = 0; most < count; ++most) {
       layer *=
           static_cast<double>(count - most) / static_cast<double>(most + 1);
-      work += layer * static_cast<double>(down_.size() + 5);
+      work += layer * static_cast<double>(down_.size() + kWorkPerState);
       if (work > kListingWork) break;
     }
-    if (most < std::min<size_t>(count, 2)) return {};
+    if (most < std::min<size_t>(count, kLeastFailuresListed)) return {};
     // Counts down, so the first entry ends as the chance of more than `most`.
     std::vector<double> failures(most + 2);
     failures.back() = 1;

@@ -73,6 +73,10 @@ enum class Outcome {
   kUndecided,
 };
 
+// "Proven best" promises a bound within this share of the answer: far finer
+// than any failure figure is known.
+inline constexpr double kProvenGap = 1e-6;
+
 struct RouteResult {
   Outcome outcome = Outcome::kUndecided;
   // The fixed paths, then the new ones from the most available. When the target
@@ -92,7 +96,7 @@ struct RouteResult {
 
   bool proven_optimal() const {
     return !paths.empty() &&
-           bound.value() >= unavailability.value() * (1 - 1e-6);
+           bound.value() >= unavailability.value() * (1 - kProvenGap);
   }
 };
 

@@ -39,7 +39,7 @@ void RoutingGraph::TrackSrlgs() {
   std::ranges::stable_sort(bit_risks_, [&](RiskId a, RiskId b) {
     return network_.weight(a) > network_.weight(b);
   });
-  bit_risks_.resize(std::min<size_t>(bit_risks_.size(), 64));
+  bit_risks_.resize(std::min<size_t>(bit_risks_.size(), kLabelBits));
   for (size_t bit = 0; bit < bit_risks_.size(); ++bit) {
     tracking_[network_.AsSrlg(bit_risks_[bit])].bit = uint64_t{1} << bit;
   }

@@ -11,13 +11,16 @@
 
 namespace nines {
 
+// A label of a path search keeps a set in one machine word.
+inline constexpr size_t kLabelBits = 64;
+
 // How a path search avoids paying twice for an SRLG.
 struct SrlgTracking {
   // Where all the links meet, if they do: a simple path then uses them in a
   // row, and the last link tells whether the SRLG is paid for.
   NodeId hub = kNone<NodeId>;
-  // Otherwise its bit in a label, for the 64 heaviest. The rest are free in a
-  // path search, and the exact search branches on them.
+  // Otherwise its bit in a label, for the kLabelBits heaviest. The rest are
+  // free in a path search, and the exact search branches on them.
   uint64_t bit = 0;
 
   bool tracked() const { return hub != kNone<NodeId> || bit != 0; }

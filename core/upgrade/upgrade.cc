@@ -32,7 +32,7 @@ class UpgradeSearch {
     exhaustive ? TryEverySet() : ChooseGreedily();
     DropUseless();
     result_.proven = exhaustive && !control_.Interrupted() &&
-                     least_bound_ >= result_.after * (1 - 1e-6);
+                     least_bound_ >= result_.after * (1 - kProvenGap);
     return result_;
   }
 

@@ -6,11 +6,26 @@
 namespace nines {
 namespace {
 
+// Subproblems between two reports of progress.
 constexpr uint32_t kReportInterval = 256;
 // Past this, a search settles for the tolerance that is promised.
 constexpr uint64_t kPolishWork = 2'000'000;
 // A shared SRLG is settled before pricing if it weighs this much of the gap.
 constexpr double kSpreadShare = 0.1;
+// A path's weight less its charges may be all rounding error. Taking off this
+// share of the weight, some fifty roundings, errs towards a lower bound.
+constexpr double kOwnWeightMargin = 1e-14;
+// Widens a weight limit, which comes from a quotient of differences. A limit
+// too wide costs only time; one too narrow would lose routes.
+constexpr double kWeightLimitMargin = 1e-9;
+// A flow's second use of a risk costs (1 - odds) / odds times the first. These
+// keep that finite, and no less than the first, as the flow requires.
+constexpr double kLeastOdds = 1e-9;
+constexpr double kMostOdds = 0.5;
+// A guess, for when no path was found to take the odds from.
+constexpr double kGuessedOdds = 0.01;
+// A flow's price at this share of the cost of sharing is that cost, rounded.
+constexpr double kFullPriceShare = 0.999;
 
 template <class T>
 size_t Bytes(const std::vector<T>& items) {
@@ -159,7 +174,7 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
   if (found.status == FoundPath::kNoPath) return Step::kClosed;
   if (found.status == FoundPath::kStopped) {
     if (!context_.meter().interrupted()) {
-      builder_.OfferFlow(count_, 0.01, restrictions_.charged());
+      builder_.OfferFlow(count_, kGuessedOdds, restrictions_.charged());
     }
     return Step::kStopped;
   }
@@ -182,7 +197,7 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
   for (const PathSet set : groups_.sets()) {
     if ((set & new_paths) == new_paths) own -= groups_.weight(set);
   }
-  const double odds = std::clamp(DownChance(own), 1e-9, 0.5);
+  const double odds = std::clamp(DownChance(own), kLeastOdds, kMostOdds);
   if (incumbent_.empty()) {
     paths_[fixed] = first;
     incumbent_.Offer({paths_.data(), static_cast<size_t>(fixed) + 1});
@@ -205,8 +220,8 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
                         builder_.flow_prices().end());
     for (auto& [risk, amount] : pair_.prices) {
       // What the flow chose to share stays shared at other slopes.
-      const bool shared =
-          amount * odds >= 0.999 * (1 - 2 * odds) * network.weight(risk);
+      const bool shared = amount * odds >= kFullPriceShare * (1 - 2 * odds) *
+                                               network.weight(risk);
       if (shared && !context_.rules().Overused(risk, new_paths))
         amount = kInfinity;
     }
@@ -230,8 +245,7 @@ Weight BranchAndBound::IndependentBound(int changed_path, Weight its_weight) {
     ForEachPath(set, [&](int path) { own[path] -= groups_.weight(set); });
   }
   ForEachPath(restrictions_.new_paths(), [&](int path) {
-    // The difference may be all rounding error, and must not be too large.
-    groups_.Add(OnlyPath(path), own[path] - 1e-14 * least_[path]);
+    groups_.Add(OnlyPath(path), own[path] - kOwnWeightMargin * least_[path]);
   });
   context_.meter().Spend(groups_.sets().size() << count_ >> 4);
   return groups_.Fold(FirstPaths(count_));
@@ -250,7 +264,7 @@ Weight BranchAndBound::WeightLimit(int path) {
   const Weight charged =
       groups_.Total(path) - restrictions_.untracked_weight(path);
   const Unavailability own((allowed - at_best) / (at_worst - at_best));
-  return std::min(limit, (charged + own.weight()) * (1 + 1e-9));
+  return std::min(limit, (charged + own.weight()) * (1 + kWeightLimitMargin));
 }
 
 BranchAndBound::Step BranchAndBound::FindLightest(Subproblem& node) {

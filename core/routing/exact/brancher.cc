@@ -4,6 +4,12 @@
 #include <bit>
 
 namespace nines {
+namespace {
+
+// Ranks sharing that the rules forbid above any that only costs weight.
+constexpr double kForbiddenFirst = 1e20;
+
+}  // namespace
 
 void Brancher::Start(uint32_t decisions, bool symmetric) {
   decisions_ = decisions;
@@ -59,7 +65,8 @@ bool Brancher::OnWorstConflict(const SparseMap<RiskId, PathSet>& users,
     double score = network.weight(risk);
     if (network.kind(risk) == RiskKind::kSrlg) score *= sharing_factor_;
     if (score > 0) score += priority_[risk];
-    if (context_.rules().Overused(risk, all)) score = (score + 1) * 1e20;
+    if (context_.rules().Overused(risk, all))
+      score = (score + 1) * kForbiddenFirst;
     if (score > worst_score) {
       worst_score = score;
       worst = risk;

@@ -100,7 +100,7 @@ class ExactSearch::Workspace {
       bound = std::min(bound, RunWithShare(count, count < max_paths ? 2 : 1));
     }
     result.cost_bound = bound;
-    result.proven_cheapest = bound >= incumbent_.cost() * (1 - 1e-6);
+    result.proven_cheapest = bound >= incumbent_.cost() * (1 - kProvenGap);
     result.proven_fewest = result.proven_fewest &&
                            std::ssize(incumbent_.paths()) == searched_paths_;
   }

@@ -3,6 +3,16 @@
 #include <algorithm>
 
 namespace nines {
+namespace {
+
+// A route that weighs just the target meets it, so the cutoff lies a little
+// above: by a share, and by an amount for a target of zero.
+constexpr double kPastTargetShare = kRounding / 4;
+constexpr Weight kPastZeroTarget = 1e-300;
+// Half of what is promised, so that rounding cannot spoil the promise.
+constexpr double kSufficientGap = kProvenGap / 2;
+
+}  // namespace
 
 void Incumbent::Start() {
   goal_ = Goal::kMostAvailable;
@@ -12,7 +22,7 @@ void Incumbent::Start() {
 }
 
 Weight Incumbent::cutoff() const {
-  const Weight past_target = target_ * (1 + kRounding / 4) + 1e-300;
+  const Weight past_target = target_ * (1 + kPastTargetShare) + kPastZeroTarget;
   if (goal_ == Goal::kCheapestOnTarget) return past_target;
   if (rules_.query().decide_only) return on_target() ? 0 : past_target;
   const Weight better = weight_ * (1 - kSearchTolerance);
@@ -23,7 +33,8 @@ Weight Incumbent::cutoff() const {
 }
 
 bool Incumbent::Suffices(Weight bound) const {
-  return goal_ != Goal::kCheapestOnTarget && bound >= weight_ * (1 - 5e-7) &&
+  return goal_ != Goal::kCheapestOnTarget &&
+         bound >= weight_ * (1 - kSufficientGap) &&
          (on_target() || bound > target_);
 }
 

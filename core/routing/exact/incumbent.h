@@ -10,8 +10,8 @@
 namespace nines {
 
 // A search aims to show that nothing beats its route by this much, relatively.
-// Far below the 1e-6 that is promised, so that the order of the input hardly
-// ever decides between near ties.
+// Far below the kProvenGap that is promised, so that the order of the input
+// hardly ever decides between near ties.
 inline constexpr double kSearchTolerance = 1e-9;
 
 enum class Goal {

@@ -52,7 +52,7 @@ bool LabelSearch::TrackRepeatedNodes(const Path& path) {
     if (++visits_.Write(node) != 2) continue;
     repeats = true;
     const size_t bit = node_bit_.keys().size();
-    if (bit < 64) {
+    if (bit < kLabelBits) {
       node_bit_.Write(node) = uint64_t{1} << bit;
     } else {
       listing_ = true;

@@ -66,7 +66,7 @@ class LabelSearch {
   bool listing_ = false;
   // Whether the next node is ever restricted by the nodes before it.
   bool ordered_ = false;
-  std::array<Weight, 64> bit_price_{};
+  std::array<Weight, kLabelBits> bit_price_{};
   std::vector<Label> labels_;
   std::vector<Entry> heap_;
   // One more than the last label settled at each (stage, node).

@@ -6,8 +6,11 @@ namespace nines {
 namespace {
 
 constexpr PathSet kBoth = 3;
-// Rounds of real path searches on one plane.
+// Rounds of real path searches on one plane, before branching takes over.
 constexpr int kMaxRounds = 40;
+// The bound is a difference of sums that may be far larger than it. Taking this
+// share off what is paid, some 500 roundings, errs towards a lower bound.
+constexpr double kPaidMargin = 1e-13;
 
 PathSet Mirror(PathSet set) { return (set >> 1 | set << 1) & kBoth; }
 
@@ -136,8 +139,7 @@ std::optional<Weight> PairPricing::Relax(const Plane& plane) {
     paid += scale * (std::min(found.weight, terms.max_weight) +
                      restrictions_.untracked_weight(path));
   }
-  // The margin covers the rounding of the sums.
-  return paid * (1 - 1e-13) - refunded;
+  return paid * (1 - kPaidMargin) - refunded;
 }
 
 PairPricing::Ascent PairPricing::Ascend(const Plane& plane, PairState& state,

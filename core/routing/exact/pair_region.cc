@@ -8,8 +8,14 @@ namespace {
 
 // Edges shorter than this, relatively, give no usable difference quotient.
 constexpr double kThin = 1e-7;
-// Keeps rounding from shaving a box.
+// Widens a box and lowers a plane by some 500 roundings, so that rounding
+// neither shaves a pair off the one nor lifts the other above g.
 constexpr double kSlack = 1e-13;
+// A split keeps this far from the edges, relatively. Well above kSlack, so that
+// a witness on an edge does not split the box there again.
+constexpr double kEdgeMargin = 1e-11;
+// Factors on a plane's slopes. The mildest, which loses least, is tried first.
+constexpr std::array kTilts = {1.02, 1.1, 1.4, 2.5};
 
 // The derivative of ParallelWeight in its first argument.
 double Slope(Weight x, Weight y, Weight parallel) {
@@ -25,7 +31,7 @@ Weight Lowest(const Plane& plane, std::span<const PairPoint> witnesses) {
 }
 
 bool Inside(Weight value, Weight low, Weight high) {
-  return value > low * (1 + 1e-11) && value < high * (1 - 1e-11);
+  return value > low * (1 + kEdgeMargin) && value < high * (1 - kEdgeMargin);
 }
 
 }  // namespace
@@ -113,7 +119,7 @@ std::optional<Plane> PairRegion::ChoosePlane(
   if (serves(upper_)) return upper_;
   if (Split(witnesses)) return std::nullopt;
   // Witnesses beyond the box's diagonal ends: tilting lifts the plane there.
-  for (const double tilt : {1.02, 1.1, 1.4, 2.5}) {
+  for (const double tilt : kTilts) {
     for (const Plane& plane :
          {WithSlopes(upper_.alpha * tilt, upper_.beta * tilt),
           WithSlopes(lower_.alpha / tilt, lower_.beta / tilt)}) {

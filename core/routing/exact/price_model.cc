@@ -11,6 +11,13 @@ namespace {
 constexpr double kOvershoot = 1.5;
 // After so many, branching is the quicker way on.
 constexpr int kMaxSteps = 40;
+// The model must pass the cutoff by this share, so that the real bound still
+// reaches it after its margins for rounding.
+constexpr double kReachMargin = 1e-11;
+// Steps aim further still, or they would only ever approach that mark.
+constexpr double kAimMargin = 1e-9;
+// About how many steps a contest's `taken` remembers.
+constexpr float kTakenMemory = 16;
 
 template <class Visit>
 void ForEachBit(uint64_t bits, Visit visit) {
@@ -225,8 +232,10 @@ PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
     for (Contest& contest : contests_) {
       const uint64_t first = contest.holders >> cheapest_[0] & 1;
       const uint64_t second = contest.holders >> cheapest_[1] & 1;
-      contest.taken[0] += (static_cast<float>(first) - contest.taken[0]) / 16;
-      contest.taken[1] += (static_cast<float>(second) - contest.taken[1]) / 16;
+      contest.taken[0] +=
+          (static_cast<float>(first) - contest.taken[0]) / kTakenMemory;
+      contest.taken[1] +=
+          (static_cast<float>(second) - contest.taken[1]) / kTakenMemory;
       value -= contest.price;
       if (first != second) continue;
       const double room =
@@ -235,9 +244,10 @@ PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
       unused_room += room;
       movable_.push_back(&contest);
     }
-    if (value >= cutoff * (1 + 1e-11)) return Fit::kReached;
+    if (value >= cutoff * (1 + kReachMargin)) return Fit::kReached;
     if (value + unused_room < cutoff) return Fit::kUndercut;
-    if (!Step(kOvershoot * (cutoff * (1 + 1e-9) - value))) return Fit::kReached;
+    if (!Step(kOvershoot * (cutoff * (1 + kAimMargin) - value)))
+      return Fit::kReached;
   }
   return Fit::kFailed;
 }

@@ -55,6 +55,7 @@ class PriceModel {
   RiskId MostContested() const;
 
  private:
+  // A set of known paths is one machine word.
   static constexpr int kCapacity = 64;
   using KnownSet = uint64_t;
 

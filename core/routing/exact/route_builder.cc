@@ -5,6 +5,18 @@
 #include <bit>
 
 namespace nines {
+namespace {
+
+// Caps on what sharing multiplies a weight by, in a flow and in a companion's
+// search. Beyond them the unshared weights would vanish in the sums' rounding.
+constexpr double kMaxFlowFactor = 1e9;
+constexpr double kMaxCompanionFactor = 1e12;
+// Stands for the unavailability of perfect paths, which is a divisor.
+constexpr double kLeastDownChance = 1e-200;
+// A hard search is left to the proof, which has bounds to cut it short.
+constexpr uint64_t kCompanionStepsPerNode = 64;
+
+}  // namespace
 
 bool RouteBuilder::OfferFlow(int path_count, double odds,
                              const SparseMap<RiskId, PathSet>& charged) {
@@ -15,7 +27,8 @@ bool RouteBuilder::OfferFlow(int path_count, double odds,
   // Each further user takes away one path's worth of protection.
   std::array<double, kMaxPaths> factor = {1};
   for (int uses = 1; uses < path_count; ++uses) {
-    factor[uses] = std::min(1e9, factor[uses - 1] * (1 - odds) / odds);
+    factor[uses] =
+        std::min(kMaxFlowFactor, factor[uses - 1] * (1 - odds) / odds);
   }
   const auto cost = [&](RiskId risk, int uses) {
     if (uses == 0) return context_.Price(risk);
@@ -100,7 +113,8 @@ bool RouteBuilder::FindCompanion(int slot, int count) {
     // To first order, a risk counts by how much likelier it is to be down,
     // given that the other paths all are.
     const RiskGroups& groups = evaluator_.groups();
-    const double down = std::max(1e-200, DownChance(groups.Fold(others)));
+    const double down =
+        std::max(kLeastDownChance, DownChance(groups.Fold(others)));
     std::array<double, 1 << kMaxPaths> odds;
     std::fill_n(odds.begin(), others + 1, 0.0);
     for (const RiskId risk : evaluator_.users().keys()) {
@@ -112,8 +126,9 @@ bool RouteBuilder::FindCompanion(int slot, int count) {
         if (odds[users] == 0) {
           odds[users] = DownChance(groups.Fold(others & ~users)) / down;
         }
-        context_.Surcharge(risk, network.weight(risk) *
-                                     std::clamp(odds[users] - 1, 0.0, 1e12));
+        context_.Surcharge(
+            risk, network.weight(risk) *
+                      std::clamp(odds[users] - 1, 0.0, kMaxCompanionFactor));
       }
     }
   }
@@ -126,8 +141,8 @@ bool RouteBuilder::FindCompanion(int slot, int count) {
           std::min(terms.max_delay_ms, delay_ms + max_difference);
     });
   }
-  // A hard search is left to the proof, which has bounds to cut it short.
-  const Meter::Allowance allowance(context_.meter(), 64 * network.node_count());
+  const Meter::Allowance allowance(
+      context_.meter(), kCompanionStepsPerNode * network.node_count());
   if (finder_.Find(terms, scratch_).status != FoundPath::kFound) return false;
   if (slot < count && scratch_ == paths_[slot]) return false;
   paths_[slot].swap(scratch_);
