@@ -16,14 +16,9 @@ constexpr size_t kWorkPerState = 5;
 // short of two would leave nearly all that matters to its remainder.
 constexpr size_t kLeastFailuresListed = 2;
 
-std::vector<double> FirstRouteBounds(const ProtectedNetwork& protection,
-                                     const Claims& claims) {
-  const Network& network = protection.network;
-  double any_outer = 0;
-  for (const RiskId risk : network.risks()) {
-    if (network.kind(risk) != RiskKind::kLink)
-      any_outer += network.unavailability(risk).value();
-  }
+// By claim: the chance that failed workers may make its demand ask for it.
+std::vector<double> AskChances(const ProtectedNetwork& protection,
+                               const Claims& claims) {
   std::vector<double> asks;
   for (size_t demand = 0; demand < claims.demands.size(); ++demand) {
     double any_worker = 0;
@@ -34,6 +29,20 @@ std::vector<double> FirstRouteBounds(const ProtectedNetwork& protection,
     for (const Claim& claim : claims.Of(demand))
       asks.push_back(claim.fresh() ? protection.WorkerDown(claim.link)
                                    : any_worker);
+  }
+  return asks;
+}
+
+// By claim on a first route: at least the chance that rivals may take every
+// standby that is up. It can exceed 1.
+std::vector<double> ThreatChances(const ProtectedNetwork& protection,
+                                  const Claims& claims,
+                                  const std::vector<double>& asks) {
+  const Network& network = protection.network;
+  double any_outer = 0;
+  for (const RiskId risk : network.risks()) {
+    if (network.kind(risk) != RiskKind::kLink)
+      any_outer += network.unavailability(risk).value();
   }
   std::vector<double> threatened(asks.size(), 1);
   Contention<double> contention;
@@ -48,6 +57,15 @@ std::vector<double> FirstRouteBounds(const ProtectedNetwork& protection,
     if (rivals.size() == claims.FreshOn(link)) continue;
     for (const uint32_t at : rivals) threatened[at] += any_outer;
   }
+  return threatened;
+}
+
+std::vector<double> FirstRouteBounds(const ProtectedNetwork& protection,
+                                     const Claims& claims) {
+  const Network& network = protection.network;
+  const std::vector<double> asks = AskChances(protection, claims);
+  const std::vector<double> threatened =
+      ThreatChances(protection, claims, asks);
   std::vector<double> bounds;
   for (const CompiledDemand& demand : claims.demands) {
     double sum = demand.groups.empty() ? 1 : 0;
@@ -104,17 +122,11 @@ class Listing {
     }
   }
 
-  // Empty if too few states could be listed, or if interrupted.
-  std::vector<double> Bounds(const Control& control) {
-    const size_t count = systems_.size();
-    size_t most = 0;
-    for (double layer = 1, work = 0; most < count; ++most) {
-      layer *=
-          static_cast<double>(count - most) / static_cast<double>(most + 1);
-      work += layer * static_cast<double>(down_.size() + kWorkPerState);
-      if (work > kListingWork) break;
-    }
-    if (most < std::min<size_t>(count, kLeastFailuresListed)) return {};
+  // Lowers `bounds`, unless too few states could be listed or it is
+  // interrupted.
+  void Tighten(const Control& control, std::vector<double>& bounds) {
+    const size_t most = MostFailures();
+    if (most < std::min(systems_.size(), kLeastFailuresListed)) return;
     // Counts down, so the first entry ends as the chance of more than `most`.
     std::vector<double> failures(most + 2);
     failures.back() = 1;
@@ -125,9 +137,10 @@ class Listing {
     }
     meter_.Start(control);
     Visit(0, most, none);
-    if (meter_.interrupted()) return {};
-    for (double& bound : down_) bound += failures[0];
-    return down_;
+    if (meter_.interrupted()) return;
+    for (size_t i = 0; i < bounds.size(); ++i) {
+      bounds[i] = std::min(bounds[i], down_[i] + failures[0]);
+    }
   }
 
  private:
@@ -152,6 +165,19 @@ class Listing {
 
   static void Count(const System& system, int change) {
     for (int* count : system.counts) *count += change;
+  }
+
+  // The most failures for which every state can be listed within kListingWork.
+  size_t MostFailures() const {
+    const size_t count = systems_.size();
+    size_t most = 0;
+    for (double layer = 1, work = 0; most < count; ++most) {
+      layer *=
+          static_cast<double>(count - most) / static_cast<double>(most + 1);
+      work += layer * static_cast<double>(down_.size() + kWorkPerState);
+      if (work > kListingWork) break;
+    }
+    return most;
   }
 
   void Visit(size_t first, size_t more, double chance) {
@@ -194,6 +220,20 @@ class Listing {
     return rivals - claimed_[at] < spare ? Access::kFree : Access::kContested;
   }
 
+  // Claims every standby that the route needs.
+  void MakeClaims(const CompiledDemand& compiled, uint32_t choice) {
+    for (uint32_t at = compiled.claims_begin; at < compiled.claims_end; ++at) {
+      const Claim& claim = claims_.all[at];
+      if ((claim.signature & RouteBit(choice)) == 0 || no_worker_[at] == 0 ||
+          std::exchange(claimed_[at], 1) != 0) {
+        continue;
+      }
+      made_.push_back(at);
+      ++links_[claim.link].claims;
+      links_[claim.link].fresh_claims += claim.fresh() ? 1 : 0;
+    }
+  }
+
   bool Safe(uint32_t demand, uint32_t choice) {
     const CompiledDemand& compiled = claims_.demands[demand];
     if (compiled.groups.empty()) return false;
@@ -213,17 +253,7 @@ class Listing {
       if (access == Access::kDead) dead |= signature;
       unlabelled = unlabelled || (signature & labels) == 0;
     }
-    for (uint32_t at = compiled.claims_begin;
-         at < compiled.claims_end && dead == 0; ++at) {
-      const Claim& claim = claims_.all[at];
-      if ((claim.signature & RouteBit(choice)) == 0 || no_worker_[at] == 0 ||
-          std::exchange(claimed_[at], 1) != 0) {
-        continue;
-      }
-      made_.push_back(at);
-      ++links_[claim.link].claims;
-      links_[claim.link].fresh_claims += claim.fresh() ? 1 : 0;
-    }
+    if (dead == 0) MakeClaims(compiled, choice);
     bool safe = !unlabelled || (dead & labels) != 0;
     for (const uint32_t child : children) {
       if ((blocked & LabelBit(child)) != 0) safe = Safe(demand, child) && safe;
@@ -253,10 +283,7 @@ std::vector<double> WorstContention(const ProtectedNetwork& protection,
                                     const Claims& claims,
                                     const Control& control) {
   std::vector<double> bounds = FirstRouteBounds(protection, claims);
-  const std::vector<double> listed =
-      Listing(protection, claims).Bounds(control);
-  for (size_t i = 0; i < listed.size(); ++i)
-    bounds[i] = std::min(bounds[i], listed[i]);
+  Listing(protection, claims).Tighten(control, bounds);
   return bounds;
 }
 

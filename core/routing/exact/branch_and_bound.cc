@@ -50,11 +50,9 @@ void BranchAndBound::Push(Subproblem node) {
   std::push_heap(queue_.begin(), queue_.end());
 }
 
-double BranchAndBound::Run(int path_count) {
-  const RouteQuery& query = context_.query();
-  Meter& meter = context_.meter();
+void BranchAndBound::ClearTree(int path_count) {
   count_ = path_count;
-  priced_ = path_count == 2 && query.fixed.empty() && !cheapest();
+  priced_ = path_count == 2 && context_.query().fixed.empty() && !cheapest();
   pushed_ = 0;
   log_.Clear();
   brancher_.SetPriorities({}, 1);
@@ -64,7 +62,22 @@ double BranchAndBound::Run(int path_count) {
   pairs_.clear();
   prices_.clear();
   witnesses_.clear();
+}
 
+void BranchAndBound::Report(double bound) {
+  const Meter& meter = context_.meter();
+  Progress progress = {"searching", meter.work(), meter.work() + meter.left()};
+  progress.bound = cheapest() ? bound : DownChance(bound);
+  if (!incumbent_.empty()) {
+    progress.best =
+        cheapest() ? incumbent_.cost() : DownChance(incumbent_.weight());
+  }
+  meter.control().Report(progress);
+}
+
+double BranchAndBound::Run(int path_count) {
+  const Meter& meter = context_.meter();
+  ClearTree(path_count);
   Subproblem node;
   const Step opened = OpenRoot(node);
   if (opened == Step::kStopped) return std::min(node.bound, Cutoff());
@@ -78,16 +91,7 @@ double BranchAndBound::Run(int path_count) {
         (meter.work() > kPolishWork && incumbent_.Suffices(bound))) {
       return std::min(bound, Cutoff());
     }
-    if (expanded % kReportInterval == 0) {
-      Progress progress = {"searching", meter.work(),
-                           meter.work() + meter.left()};
-      progress.bound = cheapest() ? bound : DownChance(bound);
-      if (!incumbent_.empty()) {
-        progress.best =
-            cheapest() ? incumbent_.cost() : DownChance(incumbent_.weight());
-      }
-      meter.control().Report(progress);
-    }
+    if (expanded % kReportInterval == 0) Report(bound);
     std::pop_heap(queue_.begin(), queue_.end());
     node = queue_.back();
     queue_.pop_back();
@@ -152,55 +156,56 @@ void BranchAndBound::DecideFixedPaths(Subproblem& root) {
   }
 }
 
-BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
-  const Network& network = context_.network();
-  const RouteQuery& query = context_.query();
-  const int fixed = context_.rules().fixed_count();
-  const PathSet new_paths = FirstPaths(count_) & ~FirstPaths(fixed);
-  DecideFixedPaths(root);
-  if (new_paths == 0) {
-    incumbent_.Offer(query.fixed);
-    return Step::kClosed;
-  }
-
-  // One search serves every new path, and every number of paths.
+// One search serves every new path, and every number of paths.
+BranchAndBound::Step BranchAndBound::FindRootPath(const Subproblem& root) {
   restrictions_.Load(log_, root.decisions, count_);
   if (lightest_.status == FoundPath::kStopped) {
     context_.ClearSurcharges();
-    lightest_ = finder_.Find(restrictions_.terms(fixed), lightest_path_);
+    lightest_ = finder_.Find(
+        restrictions_.terms(context_.rules().fixed_count()), lightest_path_);
   }
-  const FoundPath found = lightest_;
-  const Path& first = paths_[count_ - 1] = lightest_path_;
-  if (found.status == FoundPath::kNoPath) return Step::kClosed;
-  if (found.status == FoundPath::kStopped) {
+  paths_[count_ - 1] = lightest_path_;
+  if (lightest_.status == FoundPath::kNoPath) return Step::kClosed;
+  if (lightest_.status == FoundPath::kStopped) {
     if (!context_.meter().interrupted()) {
       builder_.OfferFlow(count_, kGuessedOdds, restrictions_.charged());
     }
     return Step::kStopped;
   }
   if (count_ == 1 && !cheapest()) {
-    incumbent_.Offer({&first, 1});
-    if (found.weight >= Cutoff()) return Step::kClosed;
+    incumbent_.Offer({&lightest_path_, 1});
+    if (lightest_.weight >= Cutoff()) return Step::kClosed;
   }
-  root.decisions = RootDecisions(root.decisions);
-  if (!restrictions_.Load(log_, root.decisions, count_)) return Step::kClosed;
-  links_ = first;
-  choices_.assign(count_,
-                  {{0, static_cast<uint32_t>(first.size())}, found.weight});
-  ForEachPath(new_paths, [&](int path) { least_[path] = found.weight; });
-  const Weight bound = IndependentBound();
-  if (cheapest()) return Step::kGoOn;
-  root.bound = bound;
-  if (count_ == 1) return Step::kGoOn;
+  return Step::kGoOn;
+}
 
-  Weight own = found.weight;
+// Every new path of the root starts as the lightest one.
+void BranchAndBound::ChooseRootPaths() {
+  links_ = lightest_path_;
+  choices_.assign(
+      count_, {{0, static_cast<uint32_t>(links_.size())}, lightest_.weight});
+  ForEachPath(restrictions_.new_paths(),
+              [&](int path) { least_[path] = lightest_.weight; });
+}
+
+// The chance that the lightest path is down by a risk that the new paths need
+// not all share. Reads the groups that IndependentBound has left.
+double BranchAndBound::OwnOdds() const {
+  const PathSet new_paths = restrictions_.new_paths();
+  Weight own = lightest_.weight;
   for (const PathSet set : groups_.sets()) {
     if ((set & new_paths) == new_paths) own -= groups_.weight(set);
   }
-  const double odds = std::clamp(DownChance(own), kLeastOdds, kMostOdds);
+  return std::clamp(DownChance(own), kLeastOdds, kMostOdds);
+}
+
+// Gives the search routes to beat, the quickest to find first.
+BranchAndBound::Step BranchAndBound::OfferFirstRoutes(Weight bound,
+                                                      double odds) {
+  const std::vector<Path>& fixed = context_.query().fixed;
   if (incumbent_.empty()) {
-    paths_[fixed] = first;
-    incumbent_.Offer({paths_.data(), static_cast<size_t>(fixed) + 1});
+    paths_[fixed.size()] = lightest_path_;
+    incumbent_.Offer({paths_.data(), fixed.size() + 1});
   }
   if (bound >= Cutoff()) return Step::kClosed;
   if (!builder_.OfferFlow(count_, odds, restrictions_.charged())) {
@@ -212,22 +217,48 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
   if (!priced_ || std::ssize(incumbent_.paths()) < count_) {
     const bool grow =
         !incumbent_.empty() && std::ssize(incumbent_.paths()) <= count_;
-    builder_.OfferImproved(grow ? incumbent_.paths() : query.fixed, count_);
+    builder_.OfferImproved(grow ? incumbent_.paths() : fixed, count_);
   }
+  return Step::kGoOn;
+}
+
+// The root's prices are the duals of the flow.
+void BranchAndBound::StartPricing(Subproblem& root, double odds) {
+  pair_.prices.assign(builder_.flow_prices().begin(),
+                      builder_.flow_prices().end());
+  for (auto& [risk, amount] : pair_.prices) {
+    // What the flow chose to share stays shared at other slopes. A second use
+    // cost it (1 - 2 odds) / odds times the weight more than the first.
+    const bool shared = amount * odds >= kFullPriceShare * (1 - 2 * odds) *
+                                             context_.network().weight(risk);
+    if (shared && !context_.rules().Overused(risk, restrictions_.new_paths()))
+      amount = kInfinity;
+  }
+  root.pair = SavePair({}, false);
+  pricing_.Start();
+}
+
+BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
+  DecideFixedPaths(root);
+  if (count_ <= context_.rules().fixed_count()) {
+    incumbent_.Offer(context_.query().fixed);
+    return Step::kClosed;
+  }
+  Step step = FindRootPath(root);
+  if (step != Step::kGoOn) return step;
+  root.decisions = RootDecisions(root.decisions);
+  if (!restrictions_.Load(log_, root.decisions, count_)) return Step::kClosed;
+  ChooseRootPaths();
+  const Weight bound = IndependentBound();
+  if (cheapest()) return Step::kGoOn;
+  root.bound = bound;
+  if (count_ == 1) return Step::kGoOn;
+
+  const double odds = OwnOdds();
+  step = OfferFirstRoutes(bound, odds);
+  if (step != Step::kGoOn) return step;
   brancher_.SetPriorities(builder_.flow_prices(), 1 / odds);
-  if (priced_) {
-    pair_.prices.assign(builder_.flow_prices().begin(),
-                        builder_.flow_prices().end());
-    for (auto& [risk, amount] : pair_.prices) {
-      // What the flow chose to share stays shared at other slopes.
-      const bool shared = amount * odds >= kFullPriceShare * (1 - 2 * odds) *
-                                               network.weight(risk);
-      if (shared && !context_.rules().Overused(risk, new_paths))
-        amount = kInfinity;
-    }
-    root.pair = SavePair({}, false);
-    pricing_.Start();
-  }
+  if (priced_) StartPricing(root, odds);
   return Step::kGoOn;
 }
 

@@ -66,9 +66,18 @@ class BranchAndBound {
 
   bool cheapest() const { return incumbent_.goal() == Goal::kCheapestOnTarget; }
   double Cutoff() const;
-  void DecideFixedPaths(Subproblem& root);
+  void ClearTree(int path_count);
+  void Report(double bound);
+
   Step OpenRoot(Subproblem& root);
+  void DecideFixedPaths(Subproblem& root);
+  Step FindRootPath(const Subproblem& root);
   uint32_t RootDecisions(uint32_t decisions);
+  void ChooseRootPaths();
+  double OwnOdds() const;
+  Step OfferFirstRoutes(Weight bound, double odds);
+  void StartPricing(Subproblem& root, double odds);
+
   Step Expand(Subproblem& node);
   Step FindLightest(Subproblem& node);
   Step FindCheapest(Subproblem& node);

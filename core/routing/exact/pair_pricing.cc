@@ -14,16 +14,32 @@ constexpr double kPaidMargin = 1e-13;
 
 PathSet Mirror(PathSet set) { return (set >> 1 | set << 1) & kBoth; }
 
+// What to branch on when no plane serves and no split helps; perhaps nothing.
+RiskId UndecidedRisk(const PairRegion& region,
+                     std::span<const PairPoint> witnesses) {
+  if (witnesses.empty()) return kNone<RiskId>;
+  RiskId risk = region.WorstWitness(witnesses).undecided;
+  for (const PairPoint& point : witnesses) {
+    if (risk == kNone<RiskId>) risk = point.undecided;
+  }
+  return risk;
+}
+
 }  // namespace
 
-PricingVerdict PairPricing::Tighten(Weight first, Weight second,
-                                    PairState& state) {
+Weight PairPricing::ChargedToBoth() const {
   Weight shared = 0;
   for (const RiskId risk : restrictions_.charged().keys()) {
     if (restrictions_.charged()[risk] == kBoth) {
       shared += context_.network().weight(risk);
     }
   }
+  return shared;
+}
+
+PricingVerdict PairPricing::Tighten(Weight first, Weight second,
+                                    PairState& state) {
+  const Weight shared = ChargedToBoth();
   PricingVerdict verdict;
   if (state.witnesses.empty()) AddIncumbentAsWitness(state);
   while (incumbent_.cutoff() < kInfinity && !context_.meter().exhausted()) {
@@ -40,11 +56,7 @@ PricingVerdict PairPricing::Tighten(Weight first, Weight second,
         verdict.halves = *halves;
         return verdict;
       }
-      if (state.witnesses.empty()) break;
-      verdict.risk = region->WorstWitness(state.witnesses).undecided;
-      for (const PairPoint& point : state.witnesses) {
-        if (verdict.risk == kNone<RiskId>) verdict.risk = point.undecided;
-      }
+      verdict.risk = UndecidedRisk(*region, state.witnesses);
       break;
     }
     const Ascent ascent = Ascend(*plane, state, verdict.bound);
@@ -142,6 +154,22 @@ std::optional<Weight> PairPricing::Relax(const Plane& plane) {
   return paid * (1 - kPaidMargin) - refunded;
 }
 
+// The model's cheapest pair lies below the cutoff on the plane. Either it is a
+// better route, or it is a witness that the next plane must respect.
+PairPricing::Ascent PairPricing::AddUndercutter(const Plane& plane,
+                                                PairState& state) {
+  const Weight cutoff = incumbent_.cutoff();
+  for (const int path : {0, 1}) paths_[path] = model_.cheapest(path);
+  const Weight weight =
+      evaluator_.Evaluate(context_.network(), context_.query().source, paths_);
+  if (weight < incumbent_.weight()) incumbent_.Offer(paths_);
+  state.witnesses.push_back(PointOfEvaluated(false));
+  // SRLGs that searches leave out can make the model promise too much.
+  const bool misled = incumbent_.cutoff() == cutoff &&
+                      plane.At(state.witnesses.back()) >= cutoff;
+  return misled ? Ascent::kStalled : Ascent::kReplan;
+}
+
 PairPricing::Ascent PairPricing::Ascend(const Plane& plane, PairState& state,
                                         Weight& bound) {
   const Weight cutoff = incumbent_.cutoff();
@@ -149,19 +177,7 @@ PairPricing::Ascent PairPricing::Ascend(const Plane& plane, PairState& state,
   for (int round = 0; round < kMaxRounds; ++round) {
     const PriceModel::Fit fit = model_.FitPrices(cutoff);
     if (fit == PriceModel::Fit::kFailed) break;
-    if (fit == PriceModel::Fit::kUndercut) {
-      for (const int path : {0, 1}) paths_[path] = model_.cheapest(path);
-      const Weight weight = evaluator_.Evaluate(
-          context_.network(), context_.query().source, paths_);
-      if (weight < incumbent_.weight()) incumbent_.Offer(paths_);
-      state.witnesses.push_back(PointOfEvaluated(false));
-      // SRLGs that searches leave out can make the model promise too much.
-      if (incumbent_.cutoff() == cutoff &&
-          plane.At(state.witnesses.back()) >= cutoff) {
-        break;
-      }
-      return Ascent::kReplan;
-    }
+    if (fit == PriceModel::Fit::kUndercut) return AddUndercutter(plane, state);
     const std::optional<Weight> relaxed = Relax(plane);
     if (!relaxed) break;
     if (*relaxed >= cutoff) return Ascent::kClosed;

@@ -58,8 +58,10 @@ class PairPricing {
  private:
   enum class Ascent { kClosed, kReplan, kStalled };
 
+  Weight ChargedToBoth() const;
   void AddIncumbentAsWitness(PairState& state);
   PairPoint PointOfEvaluated(bool mirrored) const;
+  Ascent AddUndercutter(const Plane& plane, PairState& state);
   Ascent Ascend(const Plane& plane, PairState& state, Weight& bound);
   // Nullopt when a search was stopped.
   std::optional<Weight> Relax(const Plane& plane);

@@ -61,25 +61,38 @@ std::optional<PairRegion> PairRegion::Clip(PairBox box, Weight first,
   region.box_ = box;
   region.cutoff_ = cutoff;
   if (!region.bounded()) return region;
+  region.FindCorners(least, room, box.x_max < x_limit, box.y_max < y_limit);
+  region.FitPlanes();
+  return region;
+}
+
+// `least` is g at the low corner. The curve g = `room` ends at the right or the
+// top corner, unless the box stops short of it on that side.
+void PairRegion::FindCorners(Weight least, Weight room, bool short_in_x,
+                             bool short_in_y) {
   const auto corner = [](Weight x, Weight y) {
     return Corner{x, y, ParallelWeight(x, y)};
   };
-  const Corner low = {box.x_min, box.y_min, least};
-  const Corner right = corner(box.x_max, box.y_min);
-  const Corner top = corner(box.x_min, box.y_max);
+  const Corner low = {box_.x_min, box_.y_min, least};
+  const Corner right = corner(box_.x_max, box_.y_min);
+  const Corner top = corner(box_.x_min, box_.y_max);
   Corner top_end = top;
-  if (box.y_max < y_limit) {
+  if (short_in_y) {
     top_end = corner(
-        std::clamp(ParallelPartner(box.y_max, room), box.x_min, box.x_max),
-        box.y_max);
+        std::clamp(ParallelPartner(box_.y_max, room), box_.x_min, box_.x_max),
+        box_.y_max);
   }
   Corner right_end = right;
-  if (box.x_max < x_limit) {
-    right_end = corner(box.x_max, std::clamp(ParallelPartner(box.x_max, room),
-                                             box.y_min, box.y_max));
+  if (short_in_x) {
+    right_end = corner(box_.x_max, std::clamp(ParallelPartner(box_.x_max, room),
+                                              box_.y_min, box_.y_max));
   }
-  region.corners_ = {low, right, top, top_end, right_end};
+  corners_ = {low, right, top, top_end, right_end};
+}
 
+// Any slopes give a true plane. Those of chords between corners lose little.
+void PairRegion::FitPlanes() {
+  const auto& [low, right, top, top_end, right_end] = corners_;
   const auto x_slope = [](const Corner& a, const Corner& b, double beta) {
     return b.x - a.x > kThin * b.x
                ? (b.weight - a.weight - beta * (b.y - a.y)) / (b.x - a.x)
@@ -89,12 +102,11 @@ std::optional<PairRegion> PairRegion::Clip(PairBox box, Weight first,
     return b.y - a.y > kThin * b.y ? (b.weight - a.weight) / (b.y - a.y)
                                    : Slope(b.y, b.x, b.weight);
   };
-  region.lower_ = region.WithSlopes(x_slope(low, right, 0), y_slope(low, top));
+  lower_ = WithSlopes(x_slope(low, right, 0), y_slope(low, top));
   const double beta = y_slope(right, right_end);
-  region.upper_ = region.WithSlopes(std::max(x_slope(top, right_end, beta),
-                                             x_slope(top_end, right_end, beta)),
-                                    beta);
-  return region;
+  upper_ = WithSlopes(std::max(x_slope(top, right_end, beta),
+                               x_slope(top_end, right_end, beta)),
+                      beta);
 }
 
 // g is concave in x and in y, and its level curves are convex, so any linear

@@ -74,6 +74,8 @@ class PairRegion {
     Weight x, y, weight;
   };
 
+  void FindCorners(Weight least, Weight room, bool short_in_x, bool short_in_y);
+  void FitPlanes();
   Plane WithSlopes(double alpha, double beta) const;
 
   PairBox box_;

@@ -92,10 +92,8 @@ void PriceModel::Load(const Plane& plane, std::span<const RiskPrice> prices) {
   Refresh();
 }
 
-void PriceModel::Refresh() {
-  const Network& network = context_.network();
-  const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
-  const SparseMap<RiskId, PathSet>& banned = restrictions_.banned();
+// What each known path costs as path 0 and as path 1, by its weight alone.
+void PriceModel::WeighKnownPaths() {
   constant_ = -plane_.offset;
   for (const int path : {0, 1}) {
     const double scale = path == 0 ? plane_.alpha : plane_.beta;
@@ -106,6 +104,13 @@ void PriceModel::Refresh() {
                            : kInfinity;
     }
   }
+}
+
+// As in a real search, a path pays for a charged SRLG with a bit even if it
+// avoids it, and for sharing whatever is charged to the other path.
+void PriceModel::AddCharges() {
+  const Network& network = context_.network();
+  const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
   for (const RiskId risk : charged.keys()) {
     const double sharing = plane_.sharing() * network.weight(risk);
     if (context_.graph().BitOf(risk) != 0) {
@@ -124,6 +129,12 @@ void PriceModel::Refresh() {
       ForEachBit(holders_[risk], [&](int i) { other[i] += sharing; });
     }
   }
+}
+
+void PriceModel::Refresh() {
+  WeighKnownPaths();
+  AddCharges();
+  const SparseMap<RiskId, PathSet>& banned = restrictions_.banned();
   for (const RiskId risk : banned.keys()) {
     ForEachPath(banned[risk], [&](int path) {
       ForEachBit(holders_[risk], [&](int i) { base_[path][i] = kInfinity; });

@@ -76,6 +76,8 @@ class PriceModel {
 
   double Cap(RiskId risk) const;
   void AddContest(RiskId risk, double price);
+  void WeighKnownPaths();
+  void AddCharges();
   void Move(Contest& contest, double price);
   bool ChooseCheapest();
   void ContestSharedRisks();
