@@ -8,6 +8,13 @@ namespace nines {
 // What the route evaluator's rounding may amount to, relatively.
 inline constexpr double kExactGap = 1e-12;
 
+// For assertions on figures that are not negative: a <= b, but for rounding.
+inline bool NotAbove(double a, double b) {
+  // Room for the rounding of long sums, yet below any search's tolerance.
+  constexpr double kAssertionSlack = 100 * kExactGap;
+  return a <= b * (1 + kAssertionSlack);
+}
+
 // On a probability of failure.
 struct Bounds {
   double lower = 0;

@@ -1,6 +1,7 @@
 #include "core/protection/protection.h"
 
 #include <array>
+#include <cassert>
 #include <mutex>
 #include <utility>
 
@@ -351,8 +352,11 @@ std::optional<ProtectionResult> SolveProtection(
                        demands);
   const std::vector<double> worst =
       WorstContention(protection, *claims, control);
-  for (size_t i = 0; i < demands.size(); ++i)
+  for (size_t i = 0; i < demands.size(); ++i) {
+    // Tighten would hide an upper bound below the lower one.
+    assert(NotAbove(demands[i].bounds.lower, worst[i]));
     demands[i].bounds.Tighten({0, worst[i]});
+  }
   AddCrowding(protection, control, *claims);
   if (control.Interrupted()) return std::nullopt;
 

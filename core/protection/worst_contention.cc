@@ -1,5 +1,6 @@
 #include "core/protection/worst_contention.h"
 
+#include <cassert>
 #include <map>
 #include <utility>
 
@@ -15,6 +16,8 @@ constexpr size_t kWorkPerState = 5;
 // One failure seldom takes a protected demand down, so a listing that stops
 // short of two would leave nearly all that matters to its remainder.
 constexpr size_t kLeastFailuresListed = 2;
+// For assertions: the relative rounding of a sum over millions of states.
+[[maybe_unused]] constexpr double kTotalRounding = 1e-8;
 
 // By claim: the chance that failed workers may make its demand ask for it.
 std::vector<double> AskChances(const ProtectedNetwork& protection,
@@ -138,7 +141,11 @@ class Listing {
     meter_.Start(control);
     Visit(0, most, none);
     if (meter_.interrupted()) return;
+    // Every state is either listed, once, or in the remainder.
+    assert(std::abs(listed_ + failures[0] - 1) < kTotalRounding);
     for (size_t i = 0; i < bounds.size(); ++i) {
+      // The first-route bound counts each state that the listing finds unsafe.
+      assert(down_[i] <= bounds[i] * (1 + kTotalRounding));
       bounds[i] = std::min(bounds[i], down_[i] + failures[0]);
     }
   }
@@ -192,6 +199,9 @@ class Listing {
   }
 
   void Judge(double chance) {
+#ifndef NDEBUG
+    listed_ += chance;
+#endif
     for (size_t known = SIZE_MAX; known != made_.size();) {
       known = made_.size();
       unsafe_.clear();
@@ -217,6 +227,8 @@ class Listing {
     if (spare == 0) return Access::kDead;
     const int rivals =
         protection_.priority && first_route ? link.fresh_claims : link.claims;
+    // Taking off the demand's own claim leaves those of the others.
+    assert(spare > 0 && rivals >= claimed_[at]);
     return rivals - claimed_[at] < spare ? Access::kFree : Access::kContested;
   }
 
@@ -246,6 +258,8 @@ class Listing {
     bool unlabelled = false;
     for (uint32_t at = compiled.claims_begin; at < compiled.claims_end; ++at) {
       const Signature signature = claims_.all[at].signature;
+      // Only the route's own links can send the demand to a child.
+      assert((signature & labels) == 0 || (signature & RouteBit(choice)) != 0);
       if ((signature & RouteBit(choice)) == 0) continue;
       const Access access = AccessTo(at, choice == 0);
       if (access == Access::kFree) continue;
@@ -275,6 +289,9 @@ class Listing {
   std::vector<double> down_;
   std::vector<uint32_t> unsafe_;
   Meter meter_;
+#ifndef NDEBUG
+  double listed_ = 0;  // The chance of the states judged.
+#endif
 };
 
 }  // namespace

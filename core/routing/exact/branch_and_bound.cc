@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
+
+#include "core/model/bounds.h"
 
 namespace nines {
 namespace {
@@ -98,6 +101,10 @@ double BranchAndBound::Run(int path_count) {
     if (Expand(node) == Step::kStopped) {
       abandoned = std::min(abandoned, node.bound);
     }
+    // No route found since undercuts what a stop would have claimed.
+    assert(
+        std::ssize(incumbent_.paths()) != count_ ||
+        NotAbove(bound, cheapest() ? incumbent_.cost() : incumbent_.weight()));
   }
   return std::min(abandoned, Cutoff());
 }
@@ -282,6 +289,16 @@ Weight BranchAndBound::IndependentBound(int changed_path, Weight its_weight) {
   return groups_.Fold(FirstPaths(count_));
 }
 
+// For assertions: false if `paths` are a route of the loaded subproblem that
+// weighs less than `bound`.
+bool BranchAndBound::BoundHolds(Weight bound, std::span<const Path> paths) {
+  if (std::ssize(paths) != count_) return true;
+  const Weight weight =
+      evaluator_.Evaluate(context_.network(), context_.query().source, paths);
+  return NotAbove(bound, weight) ||
+         !restrictions_.Contains(paths, evaluator_.users());
+}
+
 // The most that a path may weigh, in a path search's terms, for the route to
 // beat the cutoff. Unavailability is affine in the path's own unavailability.
 Weight BranchAndBound::WeightLimit(int path) {
@@ -319,10 +336,19 @@ BranchAndBound::Step BranchAndBound::FindLightest(Subproblem& node) {
     const FoundPath found = finder_.Find(terms, paths_[path]);
     if (found.status == FoundPath::kNoPath) return Step::kClosed;
     if (found.status == FoundPath::kStopped) return Step::kStopped;
+    // A child only takes paths away.
+    assert(NotAbove(choices[path].weight, found.weight));
     choices[path].weight = found.weight;
     update(path, found.weight);
   }
   const Weight bound = IndependentBound();
+  // The parent's bound, which the node has inherited, can be higher only if it
+  // came from prices. A search for the cheapest also decides on weights, which
+  // BoundHolds cannot see.
+  assert(cheapest() || priced_ || NotAbove(node.bound, bound));
+  assert(cheapest() || BoundHolds(bound, incumbent_.paths()));
+  assert(cheapest() ||
+         BoundHolds(bound, {paths_.data(), static_cast<size_t>(count_)}));
   if (bound >= incumbent_.cutoff()) return Step::kClosed;
   if (!cheapest()) node.bound = std::max(node.bound, bound);
   if (node.stale == 0) return Step::kGoOn;
@@ -349,9 +375,10 @@ BranchAndBound::Step BranchAndBound::FindCheapest(Subproblem& node) {
     if (found.status == FoundPath::kStopped) return Step::kStopped;
     cheapest_weight_[path] = found.weight;
   }
-  node.bound = std::max(
-      node.bound,
-      context_.rules().CostOf({paths_.data(), static_cast<size_t>(count_)}));
+  const double cost =
+      context_.rules().CostOf({paths_.data(), static_cast<size_t>(count_)});
+  assert(NotAbove(node.bound, cost));
+  node.bound = std::max(node.bound, cost);
   return Step::kGoOn;
 }
 
@@ -375,6 +402,9 @@ BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
   };
   pair_.box = pairs_[node.pair].box;
   if (!pair_.box.ordered && restrictions_.Twins(0) == FirstPaths(2)) {
+    // Swapping the paths must map the box onto itself.
+    assert(pair_.box.x_min == pair_.box.y_min &&
+           pair_.box.x_max == pair_.box.y_max);
     pair_.box.ordered = true;
     brancher_.Start(node.decisions, false);
   }
@@ -435,6 +465,9 @@ BranchAndBound::Step BranchAndBound::Expand(Subproblem& node) {
     }
     if (brancher_.branches().empty()) {
       Divide(!cheapest() && weight >= incumbent_.weight());
+      // A subproblem ends undivided only if its paths attain its bound.
+      assert(cheapest() || !brancher_.branches().empty() ||
+             NotAbove(weight, node.bound));
     }
   }
   for (const Branch& branch : brancher_.branches()) {

@@ -88,6 +88,7 @@ class BranchAndBound {
   void Push(Subproblem node);
   uint32_t SavePair(const PairBox& box, bool with_witnesses);
   size_t TreeBytes() const;
+  bool BoundHolds(Weight bound, std::span<const Path> paths);
 
   PathContext& context_;
   Incumbent& incumbent_;

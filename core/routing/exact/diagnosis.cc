@@ -1,6 +1,7 @@
 #include "core/routing/exact/diagnosis.h"
 
 #include <algorithm>
+#include <cassert>
 #include <functional>
 #include <utility>
 
@@ -29,12 +30,21 @@ void Flood(const Network& network, NodeId source, const RiskTest& blocked,
   });
 }
 
+// Whether a flood has reached no destination.
+bool CutOff(const RouteQuery& query, const Dijkstra& flood) {
+  return std::ranges::all_of(query.destinations, [&](NodeId node) {
+    return flood.distance(Index(node)) == kInfinity;
+  });
+}
+
 // The risks `of_interest` on the links that leave what the source reaches.
-std::vector<RiskId> Frontier(const Network& network, NodeId source,
+std::vector<RiskId> Frontier(const Network& network, const RouteQuery& query,
                              const RiskTest& blocked,
                              const RiskTest& of_interest) {
   Dijkstra dijkstra;
-  Flood(network, source, blocked, dijkstra);
+  Flood(network, query.source, blocked, dijkstra);
+  // The flood must agree with the search, which found no path.
+  assert(CutOff(query, dijkstra));
   std::vector<RiskId> risks;
   for (const LinkId link : network.links()) {
     const LinkSpec& ends = network.link(link);
@@ -79,12 +89,10 @@ std::vector<RiskId> Overused(const Network& network, const RouteQuery& query,
                  (rules.Barred(other) && !rules.Exclusive(other));
         },
         dijkstra);
-    if (std::ranges::all_of(query.destinations, [&](NodeId node) {
-          return dijkstra.distance(Index(node)) == kInfinity;
-        })) {
-      separating.push_back(risk);
-    }
+    if (CutOff(query, dijkstra)) separating.push_back(risk);
   }
+  // Or the search has missed a valid route.
+  assert(!shared.empty());
   return separating.empty() ? shared : separating;
 }
 
@@ -97,15 +105,18 @@ Diagnosis ClosestPath(Cause cause, const Network& network, RouteQuery query,
                 : cause == Cause::kLength ? link.length_km
                                           : link.delay_ms;
   }
-  (cause == Cause::kHops     ? query.limits.hops
-   : cause == Cause::kLength ? query.limits.length_km
-                             : query.limits.delay_ms) = kInfinity;
+  double& field = cause == Cause::kHops     ? query.limits.hops
+                  : cause == Cause::kLength ? query.limits.length_km
+                                            : query.limits.delay_ms;
+  [[maybe_unused]] const double limit = std::exchange(field, kInfinity);
   query.objective = Objective::kLeastCost;
   const Network measured(std::move(spec));
   const RouteResult result =
       search.Solve(RoutingGraph(measured, false), query, control);
   Diagnosis diagnosis = {cause};
   if (!result.proven_cheapest) return diagnosis;
+  // Or the search has missed a path within the limit.
+  assert(result.cost > limit);
   diagnosis.least = result.cost;
   for (const LinkId link : result.paths[0])
     diagnosis.risks.push_back(Network::Risk(link));
@@ -121,17 +132,17 @@ std::vector<RiskId> Obstacles(Cause cause, const Network& network,
   const RiskTest barred = [&](RiskId risk) { return rules.Barred(risk); };
   std::vector<RiskId> risks;
   if (cause == Cause::kNotConnected) {
-    return Frontier(network, query.source, barred, [&](RiskId risk) {
+    return Frontier(network, query, barred, [&](RiskId risk) {
       return network.weight(risk) >= kDownWeight;
     });
   }
   if (cause == Cause::kExclusions)
-    return Frontier(network, query.source, barred, barred);
+    return Frontier(network, query, barred, barred);
   if (cause == Cause::kVia) {
     for (const NodeId node : query.via) risks.push_back(network.Risk(node));
   } else if (cause == Cause::kBandwidth && query.min_paths == 1) {
     const std::vector<RiskId> excluded = Distinct(query.excluded);
-    risks = Frontier(network, query.source, barred, [&](RiskId risk) {
+    risks = Frontier(network, query, barred, [&](RiskId risk) {
       return barred(risk) && !std::ranges::binary_search(excluded, risk);
     });
   } else if (cause == Cause::kBandwidth || cause == Cause::kDisjointness) {
@@ -144,6 +155,8 @@ std::vector<RiskId> Obstacles(Cause cause, const Network& network,
 
 Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
                    ExactSearch& search, const Control& control) {
+  // Otherwise the fixed paths alone would be a route.
+  assert(std::ssize(query.fixed) < query.min_paths);
   RouteQuery partial = {.source = query.source,
                         .destinations = query.destinations,
                         .max_paths = 1};

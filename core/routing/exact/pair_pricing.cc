@@ -1,6 +1,9 @@
 #include "core/routing/exact/pair_pricing.h"
 
 #include <algorithm>
+#include <cassert>
+
+#include "core/model/bounds.h"
 
 namespace nines {
 namespace {
@@ -121,7 +124,33 @@ PairPoint PairPricing::PointOfEvaluated(bool mirrored) const {
   return point;
 }
 
+// For assertions: whether the prices are such as the bound requires.
+bool PairPricing::PricesAreValid(const Plane& plane) const {
+  bool valid = plane.alpha > 0 && plane.beta > 0 && plane.sharing() >= 0;
+  model_.ForEachPrice([&](RiskId risk, double price) {
+    valid =
+        valid && restrictions_.charged()[risk] == 0 &&
+        (context_.rules().Overused(risk, kBoth) ||
+         NotAbove(price, plane.sharing() * context_.network().weight(risk)));
+  });
+  return valid;
+}
+
+// For assertions: false if `paths` are a pair of the loaded subproblem that
+// lies below `bound` on the plane.
+bool PairPricing::BoundHolds(const Plane& plane, Weight bound,
+                             std::span<const Path> paths) {
+  if (paths.size() != 2 || paths[0].empty() || paths[1].empty()) return true;
+  evaluator_.Evaluate(context_.network(), context_.query().source, paths);
+  if (!restrictions_.Contains(paths, evaluator_.users())) return true;
+  const RiskGroups& groups = evaluator_.groups();
+  const PairPoint point = {groups.weight(1), groups.weight(2),
+                           groups.weight(kBoth)};
+  return NotAbove(bound + plane.offset, plane.At(point) + plane.offset);
+}
+
 std::optional<Weight> PairPricing::Relax(const Plane& plane) {
+  assert(PricesAreValid(plane));
   const Network& network = context_.network();
   const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
   double paid = 0;
@@ -180,6 +209,8 @@ PairPricing::Ascent PairPricing::Ascend(const Plane& plane, PairState& state,
     if (fit == PriceModel::Fit::kUndercut) return AddUndercutter(plane, state);
     const std::optional<Weight> relaxed = Relax(plane);
     if (!relaxed) break;
+    assert(BoundHolds(plane, *relaxed, paths_));
+    assert(BoundHolds(plane, *relaxed, incumbent_.paths()));
     if (*relaxed >= cutoff) return Ascent::kClosed;
     bound = std::max(bound, *relaxed);
     model_.Save(state.prices);

@@ -65,6 +65,9 @@ class PairPricing {
   Ascent Ascend(const Plane& plane, PairState& state, Weight& bound);
   // Nullopt when a search was stopped.
   std::optional<Weight> Relax(const Plane& plane);
+  bool PricesAreValid(const Plane& plane) const;
+  bool BoundHolds(const Plane& plane, Weight bound,
+                  std::span<const Path> paths);
 
   PathContext& context_;
   PathFinder& finder_;

@@ -1,7 +1,10 @@
 #include "core/routing/exact/pair_region.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+
+#include "core/model/bounds.h"
 
 namespace nines {
 namespace {
@@ -52,6 +55,11 @@ std::optional<PairRegion> PairRegion::Clip(PairBox box, Weight first,
   }
   const Weight y_limit = ParallelPartner(box.x_min, room) * (1 + kSlack);
   const Weight x_limit = ParallelPartner(box.y_min, room) * (1 + kSlack);
+  // Beyond these limits no pair beats the cutoff.
+  assert(y_limit == kInfinity ||
+         NotAbove(room, ParallelWeight(box.x_min, y_limit)));
+  assert(x_limit == kInfinity ||
+         NotAbove(room, ParallelWeight(x_limit, box.y_min)));
   box.y_max = std::min(box.y_max, y_limit);
   box.x_max =
       std::min({box.x_max, x_limit, box.ordered ? box.y_max : kInfinity});
@@ -118,7 +126,26 @@ Plane PairRegion::WithSlopes(double alpha, double beta) const {
     plane.offset =
         std::max(plane.offset, linear * (1 + 2 * kSlack) - corner.weight);
   }
+  // ChoosePlane refuses other slopes.
+  assert(!(alpha > 0 && beta > 0) || LiesUnder(plane));
   return plane;
+}
+
+// For assertions: tries the plane against g on a grid over the region.
+bool PairRegion::LiesUnder(const Plane& plane) const {
+  const Weight highest = std::ranges::max(corners_, {}, &Corner::weight).weight;
+  constexpr std::array kGrid = {0.0, 0.1, 0.5, 0.9, 1.0};
+  for (const double across : kGrid) {
+    for (const double up : kGrid) {
+      const Weight x = std::lerp(box_.x_min, box_.x_max, across);
+      const Weight y = std::lerp(box_.y_min, box_.y_max, up);
+      const Weight g = ParallelWeight(x, y);
+      if (g <= highest &&
+          !NotAbove(plane.alpha * x + plane.beta * y, g + plane.offset))
+        return false;
+    }
+  }
+  return true;
 }
 
 std::optional<Plane> PairRegion::ChoosePlane(
@@ -176,6 +203,9 @@ std::optional<std::pair<PairBox, PairBox>> PairRegion::Split(
   } else {
     return std::nullopt;
   }
+  // Each half is smaller than the box, or splitting would never end.
+  assert(halves.first.x_max < box_.x_max || halves.first.y_max < box_.y_max);
+  assert(halves.second.x_min > box_.x_min || halves.second.y_min > box_.y_min);
   return halves;
 }
 

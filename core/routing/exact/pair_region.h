@@ -77,6 +77,7 @@ class PairRegion {
   void FindCorners(Weight least, Weight room, bool short_in_x, bool short_in_y);
   void FitPlanes();
   Plane WithSlopes(double alpha, double beta) const;
+  bool LiesUnder(const Plane& plane) const;
 
   PairBox box_;
   Weight cutoff_ = 0;

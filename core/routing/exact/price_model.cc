@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 
 namespace nines {
 namespace {
@@ -75,6 +76,8 @@ double PriceModel::Cap(RiskId risk) const {
 }
 
 void PriceModel::AddContest(RiskId risk, double price) {
+  // Two prices on one risk could add up to more than its cap.
+  assert(contested_[risk] == 0);
   contested_.Write(risk) = 1;
   const double cap = Cap(risk);
   price = std::min(price, cap);
@@ -194,6 +197,7 @@ void PriceModel::ContestSharedRisks() {
 }
 
 void PriceModel::Move(Contest& contest, double price) {
+  assert(price >= 0 && price <= contest.cap && price < kInfinity);
   const double change = price - contest.price;
   contest.price = price;
   ForEachBit(contest.holders, [&](int i) { priced_[i] += change; });

@@ -104,4 +104,18 @@ bool Restrictions::Follows(int path, std::span<const LinkId> links) const {
   return delay_ms >= terms.min_delay_ms && delay_ms <= terms.max_delay_ms;
 }
 
+bool Restrictions::Contains(std::span<const Path> paths,
+                            const SparseMap<RiskId, PathSet>& users) const {
+  bool kept = true;
+  ForEachPath(new_paths_,
+              [&](int path) { kept = kept && Follows(path, paths[path]); });
+  for (const RiskId risk : charged_.keys()) {
+    kept = kept && (charged_[risk] & ~users[risk]) == 0;
+  }
+  return kept && std::ranges::none_of(users.keys(), [&](RiskId risk) {
+           return (banned_[risk] & users[risk]) != 0 ||
+                  context_.rules().Overused(risk, users[risk]);
+         });
+}
+
 }  // namespace nines

@@ -78,6 +78,10 @@ class Restrictions {
   void ApplyBans(int path) const;
   // Whether a path keeps the prefix and the delay window; bans are not checked.
   bool Follows(int path, std::span<const LinkId> links) const;
+  // For assertions: whether a route keeps the rules on sharing and every
+  // decision but those on weights. `users` is its evaluation's.
+  bool Contains(std::span<const Path> paths,
+                const SparseMap<RiskId, PathSet>& users) const;
 
  private:
   void Apply(const Decision& decision);

@@ -5,6 +5,7 @@
 #include <functional>
 #include <numeric>
 
+#include "core/routing/exact/diagnosis.h"
 #include "core/routing/exact/exact_search.h"
 #include "tests/oracle/route_oracle.h"
 #include "tests/support/networks.h"
@@ -117,6 +118,8 @@ void CheckAgainstOracle(const Shape& shape, const Constraint& constrain = {}) {
         search.Solve(graph, query, {.max_work = UINT64_MAX});
     CheckHonest(network, query, best, result);
     CheckOptimal(query, best, result);
+    // Its assertions check each refusal in another way.
+    if (result.paths.empty()) Diagnose(graph, query, search, {});
     const Control short_budget = {
         .max_work = 1 + random.Pick<uint64_t>(result.work + 1)};
     CheckHonest(network, query, best, search.Solve(graph, query, short_budget));
