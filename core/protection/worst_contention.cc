@@ -187,6 +187,7 @@ class Listing {
     return most;
   }
 
+  // Judges this state, and those with up to `more` failures from `first` on.
   void Visit(size_t first, size_t more, double chance) {
     Judge(chance);
     for (size_t i = first; i < systems_.size() && more > 0 && meter_.Spend(1);
@@ -198,6 +199,7 @@ class Listing {
     }
   }
 
+  // The last round adds no claim, so its verdicts have seen them all.
   void Judge(double chance) {
 #ifndef NDEBUG
     listed_ += chance;
@@ -246,6 +248,8 @@ class Listing {
     }
   }
 
+  // Whether the demand is carried once it has come to `choice`. Also makes its
+  // claims there and below, and so must visit every child that it may reach.
   bool Safe(uint32_t demand, uint32_t choice) {
     const CompiledDemand& compiled = claims_.demands[demand];
     if (compiled.groups.empty()) return false;

@@ -270,7 +270,7 @@ BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
 }
 
 // The route's weight if its paths, at their least weights, shared only what has
-// been charged to them.
+// been charged to them. `changed_path`, if any, weighs `its_weight` instead.
 Weight BranchAndBound::IndependentBound(int changed_path, Weight its_weight) {
   groups_.Clear();
   const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
@@ -300,7 +300,8 @@ bool BranchAndBound::BoundHolds(Weight bound, std::span<const Path> paths) {
 }
 
 // The most that a path may weigh, in a path search's terms, for the route to
-// beat the cutoff. Unavailability is affine in the path's own unavailability.
+// beat the cutoff. The bound, as an unavailability, is affine in the chance
+// that the path's own risk is down, so its values at 0 and 1 give the limit.
 Weight BranchAndBound::WeightLimit(int path) {
   const Weight limit = restrictions_.terms(path).max_weight;
   if (incumbent_.cutoff() == kInfinity) return limit;
@@ -315,6 +316,7 @@ Weight BranchAndBound::WeightLimit(int path) {
   return std::min(limit, (charged + own.weight()) * (1 + kWeightLimitMargin));
 }
 
+// Brings the paths in hand up to date, and takes the independent bound.
 BranchAndBound::Step BranchAndBound::FindLightest(Subproblem& node) {
   const auto update = [&](int path, Weight weight) {
     least_[path] = std::max(weight, restrictions_.min_weight(path)) +
@@ -395,6 +397,8 @@ uint32_t BranchAndBound::SavePair(const PairBox& box, bool with_witnesses) {
   return static_cast<uint32_t>(pairs_.size() - 1);
 }
 
+// Takes the bound from prices. A node whose box is split counts as closed: its
+// halves are in the queue.
 BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
   const auto load = [](Range range, const auto& store, auto& items) {
     items.assign(store.begin() + range.begin,
@@ -428,7 +432,7 @@ BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
 }
 
 // Branches on whatever keeps the evaluated paths from being the answer here.
-// `accepted` says that they form a valid route.
+// `accepted` says that the incumbent is now at least as good as they are.
 void BranchAndBound::Divide(bool accepted) {
   const std::span<const Path> paths(paths_.data(), count_);
   if (brancher_.OnConflict(evaluator_.users())) return;

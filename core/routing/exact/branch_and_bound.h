@@ -1,11 +1,54 @@
 // The exact search for the best route of a given number of paths.
+// docs/proof.md introduces it with an example.
 //
-// A subproblem says of some risks which paths avoid them and which use them.
-// Each path is then found on its own. Failures of the paths are positively
-// associated, so counting only the sharing that has been decided gives a lower
-// bound; where the paths share more, the search branches on that risk. Pairs
-// get a stronger bound from prices (pair_pricing.h). Subproblems are taken
-// lowest bound first, so the bound in hand rises until it meets the incumbent.
+// Problem. Among the routes that keep a query's rules, find one of least
+// weight (-log of availability), or the cheapest that is on target. A path's
+// weight is the sum of its risks' weights. A route's is no sum, since it is
+// down only when all its paths are, and they may share risks.
+//
+// Terms. The *incumbent* is the best route found so far, and routes that reach
+// the *cutoff* are of no interest (incumbent.h). A *decision* says, for
+// instance, that a path avoids a risk, which is then *banned* for it, or uses
+// it, which is then *charged* to it (restrictions.h). A *subproblem* is the set
+// of routes that keep a list of decisions. It is *closed* once it is known to
+// hold nothing below the cutoff. The *paths in hand* are its lightest, each
+// found without regard to the others. They need not use what is charged.
+//
+// The independent bound. Let L[i] be the weight of path i in hand, so that path
+// i weighs at least L[i] in every route of the subproblem. Imagine a route in
+// which each charged risk takes down just the paths that it is charged to, and
+// path i has one more risk, all its own, that brings its weight up to L[i]. No
+// route of the subproblem is lighter than that one:
+//
+// 1. Take a risk that several paths use, and give some of them an independent
+//    copy instead. Fix the state of all other risks. If the paths still up all
+//    use the same copy, nothing has changed. If they use both, two failures are
+//    needed where one was enough. So the route is down no more often.
+// 2. Do so until only what is charged is shared. What else path i uses is then
+//    its own, and brings its weight to at least L[i].
+// 3. Making a path's own risks lighter never makes the route heavier.
+//
+// A child has more decisions than its parent, hence no lower L[i] and no less
+// sharing, so by the same steps its independent bound is no lower. Two paths
+// get a second bound, from prices (pair_pricing.h). A subproblem keeps the
+// highest of its own bounds and its parent's.
+//
+// Branching. If the paths in hand share only what is charged, they attain the
+// bound, and if they are a valid route the subproblem is solved. Otherwise it
+// is divided into children that hold all its routes between them, up to the
+// order of the paths (brancher.h). So every route below the cutoff is always in
+// an open subproblem, and the least open bound, or the cutoff if that is lower,
+// bounds all routes. Subproblems are taken lowest bound first, until that bound
+// reaches the cutoff.
+//
+// The root charges what no path can avoid: every path between two nodes crosses
+// the same bridges and cut nodes. It is closed at once if a flow, which obeys
+// only some of the rules, finds no room for the paths (route_builder.h).
+//
+// The cheapest route. With the other paths at L, the independent bound says how
+// heavy path i may be before the route must miss the target. The cheapest path
+// within that limit costs no more than path i of any route on target, so the
+// sum of those costs is the bound.
 //
 // NP-hard, so it heeds the meter; whenever it stops, the bound is true.
 #pragma once
@@ -38,10 +81,12 @@ class BranchAndBound {
   double Run(int path_count);
 
  private:
+  // A slice of one of the vectors that all subproblems share.
   struct Range {
     uint32_t begin = 0;
     uint32_t size = 0;
   };
+  // A path in hand.
   struct Choice {
     Range links;
     Weight weight = 0;
@@ -49,10 +94,10 @@ class BranchAndBound {
   struct Subproblem {
     double bound = 0;
     uint32_t decisions = DecisionLog::kEmpty;
-    PathSet stale = 0;
+    PathSet stale = 0;     // The paths to find again.
     uint32_t choices = 0;  // The first of one for each path.
-    uint32_t pair = 0;
-    uint32_t order = 0;
+    uint32_t pair = 0;     // In `pairs_`.
+    uint32_t order = 0;    // Among equal bounds, the newest goes first.
     bool operator<(const Subproblem& other) const {
       return bound != other.bound ? bound > other.bound : order < other.order;
     }
@@ -104,7 +149,7 @@ class BranchAndBound {
   FoundPath lightest_;
   Path lightest_path_;
   int count_ = 0;
-  bool priced_ = false;
+  bool priced_ = false;  // Whether the bound from prices applies.
   uint32_t pushed_ = 0;
   std::vector<Subproblem> queue_;
   std::vector<LinkId> links_;
@@ -115,7 +160,7 @@ class BranchAndBound {
 
   // Of the subproblem in hand.
   std::vector<Path> paths_ = std::vector<Path>(kMaxPaths);
-  std::array<Weight, kMaxPaths> least_{};
+  std::array<Weight, kMaxPaths> least_{};  // L above.
   std::array<Weight, kMaxPaths> cheapest_weight_{};
   PairState pair_;
 };

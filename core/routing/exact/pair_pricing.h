@@ -1,11 +1,40 @@
 // The exact search's bound for two paths, by Lagrangian relaxation.
 //
-// On a plane (see pair_region.h) a pair costs alpha X + beta Y + (1 - alpha -
-// beta) S, with X and Y the paths' whole weights. Put a price on each contested
-// risk, no higher than sharing it would cost; let each path pay it and refund
-// it once. The paths then decouple into two shortest-path runs, whose sum is a
-// lower bound for any prices. The prices start from the duals of the min-cost
-// flow, and price_model.h moves them.
+// Problem. Bound the weight of the pairs in a subproblem (branch_and_bound.h)
+// and a box (pair_region.h). The independent bound lets both paths take the
+// best links for nothing. This one makes them pay, and still finds each alone.
+//
+// Terms. X = x + S and Y = y + S are the paths' whole weights. On a plane,
+// sigma = 1 - alpha - beta is the *cost of sharing* a unit of weight; only
+// planes with sigma >= 0 are used. For a risk of weight w, let a be 1 if the
+// first path uses it and 0 if not, and b the same for the second. A *price* p
+// is a number from 0 to sigma w, on a risk that is charged to neither path.
+//
+// Why the bound holds. A pair of the region weighs
+//
+//   S + g(x, y) >= S + alpha x + beta y - offset
+//                = alpha X + beta Y - offset + (sum over risks of sigma w a b).
+//
+// Only the products a b tie the paths together, and each can be replaced:
+//
+// - Charged to both paths: a b = 1, a constant.
+// - Charged to the first alone: a b = b, so the second pays sigma w if it uses
+//   the risk. Likewise the other way round.
+// - Otherwise sigma w a b >= p (a + b - 1), which reads sigma w >= p if both
+//   paths use the risk, 0 >= 0 if one does, and 0 >= -p if neither does. So
+//   each path pays p for using it, and p is refunded once. If the rules forbid
+//   sharing the risk, the first case cannot arise, and p may be any size.
+//
+// What is left is a constant, a sum along the first path and a sum along the
+// second. Two shortest-path runs minimise those, and so give a lower bound,
+// whatever the prices. A run that looks only below some cost and finds nothing
+// gives that cost. A run leaves out the SRLGs that it does not track, which
+// only lowers its sum. Pairs of the box outside the region weigh at least the
+// cutoff, so a bound below the cutoff holds for them too.
+//
+// The rest affects only speed. Prices start from the duals of the min-cost
+// flow, and price_model.h moves them. Where they cannot reach the cutoff, the
+// verdict says how to divide the subproblem.
 #pragma once
 
 #include <span>
@@ -63,7 +92,7 @@ class PairPricing {
   PairPoint PointOfEvaluated(bool mirrored) const;
   Ascent AddUndercutter(const Plane& plane, PairState& state);
   Ascent Ascend(const Plane& plane, PairState& state, Weight& bound);
-  // Nullopt when a search was stopped.
+  // The bound at the model's prices; nullopt when a search was stopped.
   std::optional<Weight> Relax(const Plane& plane);
   bool PricesAreValid(const Plane& plane) const;
   bool BoundHolds(const Plane& plane, Weight bound,

@@ -44,7 +44,8 @@ std::optional<PairRegion> PairRegion::Clip(PairBox box, Weight first,
                                            Weight cutoff) {
   const Weight room = cutoff - shared + kSlack * cutoff;
   Weight least = 0;
-  // What is not spent on g may be shared, and then is not a path's own.
+  // What is not spent on g may be shared, and then is not a path's own. A
+  // second round gains from the first one's higher g; any number would be true.
   for (int round = 0; round < 2; ++round) {
     const Weight most_shared = cutoff - least;
     box.x_min = std::max(box.x_min, first * (1 - kSlack) - most_shared);
@@ -117,8 +118,7 @@ void PairRegion::FitPlanes() {
                       beta);
 }
 
-// g is concave in x and in y, and its level curves are convex, so any linear
-// function exceeds g most at a corner of the region.
+// The highest plane of these slopes that is under g at every corner.
 Plane PairRegion::WithSlopes(double alpha, double beta) const {
   Plane plane = {alpha, beta, -kInfinity};
   for (const Corner& corner : corners_) {

@@ -1,7 +1,44 @@
-// The geometry of a pair of paths. With own weights x and y and shared weight S
-// a pair weighs S + g(x, y), where g is ParallelWeight: nearly S + xy. Over a
-// box of (x, y), a plane under g turns that into a sum that shortest paths can
-// minimise, and the smaller the box, the less is lost.
+// The geometry of a pair of paths: a linear function under its weight.
+//
+// Terms. A pair's *shared* weight S is that of the risks on both paths. The
+// *own* weights x and y are those of the risks on only the first, and only the
+// second. The pair is up when the shared risks are up, and so are the own risks
+// of either path. It therefore weighs S + g(x, y), where g is ParallelWeight:
+//
+//   g(x, y) = -log(1 - u(x) u(y)),  u(x) = 1 - exp(-x).
+//
+// Problem. g is nearly xy, but shortest paths can minimise only sums. So find a
+// *plane*, alpha x + beta y - offset, that is nowhere above g where it matters.
+// A *box* limits x and y to intervals, and its *region* is the part in which a
+// pair could be lighter than the cutoff, the weight to beat. The smaller the
+// region, the less a plane loses.
+//
+// Why Clip loses no such pair. g rises with x and with y, so in the box it is
+// at least g0 = g(x_min, y_min). From S + g < cutoff follow:
+//
+// - S < cutoff - g0. The first path weighs x + S >= `first`, and so
+//   x > first - (cutoff - g0).
+// - g(x, y_min) <= g < cutoff - `shared`, which limits x from above.
+//
+// The same holds for y. The region is the box less what lies beyond the curve
+// g = cutoff - `shared`. It has at most five corners: three of the box's, and
+// the two ends of the curve.
+//
+// Why a plane lies under g. Given positive slopes, the offset must be the most
+// that h = alpha x + beta y - g reaches in the region. That is at a corner:
+//
+// 1. For fixed y, g = -log(a + b exp(-x)) with a, b >= 0, which is concave in
+//    x. So h is convex in x, and likewise in y.
+// 2. A convex function on an interval is greatest at an end. From any point,
+//    then, h does not fall on going to one of the ends of its row: the left
+//    edge, the right edge or the curve. On those edges, go on to a corner.
+// 3. On the curve log u(x) + log u(y) is constant. As log u is concave and
+//    rising, y is a convex function of x there. g is constant and beta
+//    positive, so h is convex along the curve, and greatest at one of its ends.
+//
+// Which slopes to take, and where to split a box, affects only speed. Both are
+// chosen by *witnesses*: pairs met earlier. A plane that puts one below the
+// cutoff is unlikely to prove that no pair lies there.
 #pragma once
 
 #include <array>

@@ -65,6 +65,8 @@ bool PriceModel::Remember(const Path& path) {
   return true;
 }
 
+// Zero where a price would be wrong or useless: the risk is decided, or a path
+// search would not pay it.
 double PriceModel::Cap(RiskId risk) const {
   if (restrictions_.charged()[risk] != 0 || restrictions_.banned()[risk] != 0 ||
       !context_.graph().Tracked(risk)) {

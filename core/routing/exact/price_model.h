@@ -1,9 +1,27 @@
-// A model of the pair bound that knows only the paths met so far.
+// Chooses the prices for the pair bound, whose terms are in pair_pricing.h.
 //
-// A step of the prices costs a few hundred operations here, against two
-// shortest-path runs on the network. So prices are fitted to the model until it
-// reaches the cutoff, and only then tried for real; the paths that refute them
-// join the model. The model only steers: no bound rests on it.
+// Problem. Find prices at which that bound reaches the cutoff. Each try on the
+// network takes two shortest-path runs, and many tries are needed.
+//
+// Terms. The *known* paths are the last few that the search has met. The
+// *model* is the same bound, with each path chosen among those alone; it takes
+// a few hundred operations. A *contest* is a risk that has a price, perhaps of
+// zero. Its *holders* are the known paths that use it, and its *cap* is the
+// highest price that the bound allows.
+//
+// Method. A minimum over fewer paths is no lower, so prices that fail in the
+// model would fail on the network. They are therefore fitted here first, and
+// only then tried for real; the paths that refute them become known. With the
+// two cheapest paths held fixed, the model is linear in each price, with slope
+// +1 if both use the risk, -1 if neither does, and else 0. A step moves the
+// prices along those slopes, far enough to pass the cutoff if the paths stayed
+// (Polyak's subgradient step). If moving each to its cap or to zero would not
+// do that, the pair *undercuts*: no prices reach the cutoff on this plane.
+//
+// What the proof needs from here is only that each risk has one price, between
+// zero and its cap. The model's value is never used as a bound. A known path's
+// cost does limit the real search, but any limit gives a true bound. So any
+// other error here can cost time, and cannot cost a route.
 #pragma once
 
 #include <array>
@@ -19,6 +37,7 @@ namespace nines {
 class PriceModel {
  public:
   enum class Fit {
+    // Or the model can say no more. Time to try the prices for real.
     kReached,
     // The cheapest() pair is itself below the cutoff on the plane.
     kUndercut,
@@ -95,6 +114,7 @@ class PriceModel {
   SparseMap<RiskId, int> contested_;
   // Entry [path][i]: known path i's cost without prices; infinite if ruled out.
   std::array<std::array<double, kCapacity>, 2> base_{};
+  // The sum of the prices on each known path.
   std::array<double, kCapacity> priced_{};
   // The pairs whose shared risks all have a contest.
   std::array<KnownSet, kCapacity> scanned_{};
