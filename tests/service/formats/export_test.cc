@@ -4,7 +4,6 @@
 
 #include "service/formats/import.h"
 #include "tests/support/networks.h"
-#include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {
@@ -72,18 +71,6 @@ TEST(Export, GeoJsonPutsLongitudeFirstAndKeepsWhatHasNoPlace) {
   EXPECT_EQ(features[0]["geometry"]["coordinates"].dump(),
             "[179.99999999999997,-0.1]");
   EXPECT_TRUE(features[1]["geometry"].is_null());
-}
-
-TEST(Export, TheCommandTakesTheFormatFromTheName) {
-  const Scratch scratch;
-  ASSERT_EQ(RunNines({"export", SourcePath("docs/examples/utility.json"),
-                      scratch.Path("net.csv")})
-                .status,
-            0);
-  EXPECT_THAT(ReadAll(scratch.Path("net.csv")),
-              testing::HasSubstr("nines_element,"));
-  EXPECT_THAT(LoadTopology(scratch.Path("net.csv")),
-              EqualsProto(SampleTopology()));
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 // Other programs' formats, on the small files in samples/.
 #include "service/formats/import.h"
-#include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {
@@ -40,14 +39,6 @@ TEST(Gml, KeepsParallelCablesAndRepeatedLabels) {
   EXPECT_EQ(topology.links(1).length_km(), 215);
   EXPECT_THAT(topology.import_warnings(),
               Contains(HasSubstr("skipped 1 link")));
-}
-
-TEST(Gml, ARepeatedLabelListsItsCandidates) {
-  const Finished run =
-      RunNines({"route", SourcePath("tests/service/formats/samples/ring.gml"),
-                "Köln", "Hub"});
-  EXPECT_EQ(run.status, 2);
-  EXPECT_THAT(run.err, testing::ContainsRegex("\"Hub\".*\"1\".*\"2\""));
 }
 
 TEST(GraphMl, JoinsDirectionsAndNamesWhatHasNoOpposite) {

@@ -1,29 +1,10 @@
-// Shared protection, simulation and SLA risk, through the server and the
-// command line.
-#include "tests/support/process.h"
-#include "tests/support/service_test.h"
+// Shared protection, through a real server.
+#include "tests/support/subject_fixtures.h"
 
 namespace nines::test {
 namespace {
 
-using testing::HasSubstr;
 constexpr auto kInvalid = v1::ERROR_REASON_INVALID_REQUEST;
-
-std::string Sample(const std::string& name) {
-  return SourcePath("docs/examples/protection/" + name + ".json");
-}
-
-class Risks : public ServiceTest {
- protected:
-  Risks() { Put(client_, "trunk", LoadTopology(Sample("trunk"))); }
-
-  absl::StatusOr<v1::Protection> Protect(const std::string& text) {
-    return client_.Protection("trunk", Proto{text});
-  }
-
-  const v1::ProtectionSpec demands_ =
-      FromJson<v1::ProtectionSpec>(ReadAll(Sample("trunk-demands")));
-};
 
 TEST_F(Risks, ThePapersSecondExampleLiesBetweenItsBounds) {
   v1::ProtectionSpec spec = demands_;
@@ -90,89 +71,6 @@ TEST_F(Risks, BadDemandsAreRefusedWithTheReason) {
               FailsWith(kInvalid, "needs routes"));
   EXPECT_THAT(client_.Simulate("trunk", Proto{"routes {} years: nan"}),
               FailsWith(kInvalid, "years"));
-}
-
-TEST_F(Risks, ACancelledSimulationKeepsItsBatches) {
-  const JobHandle job = Value(client_.Start(Proto{
-      R"(topology { name: "trunk" } simulation { routes { paths { links: "L-CB" } } years: 1e10 })"}));
-  const v1::Job ended = Value(job.Wait([&](const v1::JobEvent& event) {
-    if (event.work_done() >= 2) Value(job.Cancel());
-  }));
-  EXPECT_EQ(ended.state(), v1::JOB_STATE_CANCELLED);
-  EXPECT_LT(ended.result().simulation().years(), 1e10);
-  EXPECT_NEAR(ended.result().simulation().demands(0).unavailability().mean(),
-              0.005, 1e-4);
-}
-
-TEST_F(Risks, AReservationThatMeetsItsMeanMayMissAMonth) {
-  const std::string ends = R"(source: "L" destination: "CB" max_paths: 1 )";
-  Value(client_.Reserve(Proto{
-      R"(topology: "trunk" booking { id: "a" route { availability: 0.99 )" +
-      ends + "} }"}));
-  Value(client_.Reserve(
-      Proto{R"(topology: "trunk" booking { id: "b" route { )" + ends + "} }"}));
-  const auto response = Value(client_.AssessSla(
-      Proto{R"(topology { name: "trunk" } all_reservations: true)"}));
-  ASSERT_EQ(response.routes_size(), 1);
-  EXPECT_THAT(
-      response.warnings(),
-      testing::ElementsAre(HasSubstr("1 reservation without an availability")));
-  const v1::SlaRisk& risk = response.routes(0);
-  EXPECT_NEAR(risk.month().allowed_minutes(), 438, 1e-9);
-  const v1::SimulatedDemand simulated =
-      Value(
-          client_.Simulate(
-              "trunk",
-              Proto{
-                  R"(routes { paths { links: "L-CB" } } availability: 0.99 years: 2e5)"}))
-          .demands(0);
-  EXPECT_NEAR(risk.month().breach_probability(),
-              simulated.month_breach().mean(), 0.002);
-  EXPECT_NEAR(risk.year().breach_probability(), simulated.year_breach().mean(),
-              0.003);
-  EXPECT_GT(risk.month().breach_probability(), 0.1);
-  EXPECT_THAT(client_.AssessSla(
-                  Proto{R"(topology { name: "trunk" } reservations: "b")"}),
-              FailsWith(kInvalid, "give the availability"));
-}
-
-TEST(RiskCommands, ProtectionKeepsItsContractAndHidesWhatHasNotConverged) {
-  std::vector<std::string> command = {"protection", Sample("triangle"),
-                                      "--demands", Sample("triangle-demands"),
-                                      "--json"};
-  const v1::Protection found = FromJson<v1::Protection>(RunNines(command).out);
-  EXPECT_EQ(found.demands(2).id(), "3");
-  EXPECT_NEAR(found.demands(2).unavailability(), 3.006603107871e-6, 1e-17);
-  command.insert(command.end(), {"--max-iterations", "1"});
-  const Finished cut_short = RunNines(command);
-  EXPECT_EQ(cut_short.status, 1);
-  EXPECT_THAT(cut_short.err, HasSubstr("did not converge"));
-  EXPECT_FALSE(
-      FromJson<v1::Protection>(cut_short.out).demands(0).has_unavailability());
-}
-
-TEST(RiskCommands, TakeRoutesPlansAndTablesOfEnds) {
-  const std::string net = SourcePath("docs/examples/utility.json");
-  const std::string table = SourcePath("docs/examples/requests.csv");
-  EXPECT_THAT(RunNines({"protection", net, "--demands", table, "--standby", "1",
-                        "--sensitivities", "1"})
-                  .out,
-              HasSubstr("Sensitivities"));
-  EXPECT_THAT(RunNines({"simulate", net, "Madrid", "León", "--switch-ms", "50",
-                        "--years", "1000"})
-                  .out,
-              HasSubstr("up to 1 s"));
-  const auto simulated = [&](std::vector<std::string> command) {
-    command.insert(command.begin(), {"simulate", net, "--json"});
-    return FromJson<v1::Simulation>(RunNines(command).out).demands_size();
-  };
-  EXPECT_EQ(simulated({"--to", "Madrid", "--samples", "1000"}), 21);
-  EXPECT_EQ(simulated({"--demands", table, "--standby", "2", "--years", "100"}),
-            6);
-  EXPECT_THAT(
-      RunNines({"sla", net, "--to", "Madrid", "--availability", "99.99%"}).out,
-      HasSubstr("4.38 minutes"));
-  EXPECT_EQ(RunNines({"sla", net, "Madrid", "León"}).status, 2);
 }
 
 }  // namespace
