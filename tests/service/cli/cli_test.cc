@@ -1,5 +1,6 @@
 // The program as scripts and people see it.
 #include "absl/strings/str_split.h"
+#include "service/cli/job_runner.h"
 #include "service/cli/print.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
@@ -147,6 +148,21 @@ TEST(Percent, IsNeverRoundedUp) {
   EXPECT_EQ(Percent(4.711e-6), "99.999528%");
   EXPECT_EQ(Percent(1), "0%");
   EXPECT_EQ(Percent(1e-18), "100% less 1.000e-16%");
+}
+
+TEST(Cli, NamesAKindOfJobThatItDoesNotKnow) {
+  Session session;
+  const auto shown =
+      PrintResult(session, Proto{"kind: 'risks' state: JOB_STATE_DONE"});
+  EXPECT_EQ(ExitFor(shown.status()), Exit::kServiceFailure);
+  EXPECT_THAT(std::string(shown.status().message()),
+              HasSubstr("the kind \"risks\""));
+}
+
+TEST(Cli, TheManualHasItsReference) {
+  EXPECT_EQ(RunNines({"reference"}).out,
+            ReadAll(SourcePath("docs/commands.md")))
+      << "run: deploy/run reference >docs/commands.md";
 }
 
 }  // namespace

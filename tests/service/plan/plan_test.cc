@@ -1,4 +1,5 @@
 // Plans, through a real server.
+#include "service/server/dispatch/job_kinds.h"
 #include "tests/support/subject_fixtures.h"
 
 namespace nines::test {
@@ -41,6 +42,40 @@ TEST_F(DesignJobs, EachDemandHasItsOwnTarget) {
   EXPECT_EQ(plan.met_count(), 1);
   EXPECT_THAT(Start("plan { demands { source: 'León' destination: 'León' } }"),
               FailsWith(v1::ERROR_REASON_INVALID_REQUEST, "demand 1"));
+}
+
+TEST_F(DesignJobs, APlansPartsJoinToTheWhole) {
+  struct Nothing : Bookings {
+    absl::StatusOr<Booked> BookedFor(const Snapshot& /*snapshot*/,
+                                     RouteSpecs /*specs*/) override {
+      return Booked();
+    }
+  } nothing;
+  v1::Topology topology = SampleTopology();
+  for (const v1::Link& link : topology.links()) {
+    v1::Demand& demand = *topology.add_demands();
+    demand.set_source(link.source());
+    demand.set_target(link.target());
+  }
+  const SnapshotPtr snapshot =
+      Value(Snapshot::Create(topology, Snapshot::Use::kOneRequest));
+  for (const char* plan : {"plan { concentrators: ['Madrid', 'Bilbao'] }",
+                           "plan { topology_demands: true }"}) {
+    const v1::JobSpec spec = Proto{plan};
+    const auto in_parts = [&](size_t count) {
+      std::vector<v1::JobResult> parts(count);
+      for (size_t i = 0; i < count; ++i)
+        parts[i] = Value(Value(
+            PlanJob().prepare({*snapshot, spec, nothing, {i, count}}))({}));
+      v1::Plan whole = PlanJob().join(parts).plan();
+      whole.clear_compute_seconds();
+      for (v1::Route& route : *whole.mutable_routes())
+        route.clear_compute_seconds();
+      return whole;
+    };
+    EXPECT_GE(in_parts(1).routes_size(), 20);
+    EXPECT_THAT(in_parts(7), EqualsProto(in_parts(1)));
+  }
 }
 
 }  // namespace

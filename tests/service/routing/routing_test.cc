@@ -202,5 +202,24 @@ TEST_P(Workloads, EveryRequestIsProvenAndNoWorseThanListed) {
 
 INSTANTIATE_TEST_SUITE_P(Shared, Workloads, testing::ValuesIn(WorkloadNames()));
 
+TEST_F(RoutingCalls, RefuseAnEnumValueFromANewerClient) {
+  Put(client_, "sample", SampleTopology());
+  const std::string ends = "source: 'Madrid' destination: 'León' ";
+  for (const std::string& task :
+       {"route { " + ends + "objective: 99 }",
+        "route { " + ends + "search { method: 99 } }",
+        "capacity { " + ends + "method: 99 }",
+        std::string("spine { on_availability: 0.9 method: 99 }"),
+        std::string("spine { on_availability: 0.9 objective: 99 }"),
+        std::string("spine { on_availability: 0.9 backup: 99 }")}) {
+    EXPECT_THAT(client_.Start(Proto{"topology { name: 'sample' } " + task}),
+                FailsWith(v1::ERROR_REASON_INVALID_REQUEST, "does not know"))
+        << task;
+  }
+  EXPECT_THAT(
+      client_.ExportTopology(Proto{"topology { name: 'sample' } format: 99"}),
+      FailsWith(v1::ERROR_REASON_INVALID_REQUEST, "does not know"));
+}
+
 }  // namespace
 }  // namespace nines::test
