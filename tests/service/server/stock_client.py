@@ -17,7 +17,7 @@ subprocess.run(
     check=True,
 )
 sys.path.insert(0, generated.name)
-from nines.v1 import routing_pb2, service_pb2_grpc, topology_pb2
+from nines.v1 import files_pb2, routing_pb2, service_pb2_grpc, simulation_pb2, topology_pb2
 
 channel = grpc.insecure_channel(address)
 stub = service_pb2_grpc.NinesServiceStub(channel)
@@ -41,6 +41,17 @@ try:
     route("c")
 except grpc.RpcError as error:
     reason = dict(error.trailing_metadata())["nines-error-reason"]
+
+# What a planner does on the command line.
+net = {"name": "net"}
+rows = stub.ReadTable(files_pb2.ReadTableRequest(
+    kind="TABLE_KIND_REQUESTS", file={"content": b"From;To;Availability\na;b;99,99%\n"})).requests
+*_, comparison = stub.CompareMethods(routing_pb2.CompareMethodsRequest(topology=net, requests=rows))
+assert comparison.methods[0].accepted == 1
+risks = stub.AssessSla(simulation_pb2.AssessSlaRequest(topology=net, plan={"demands": [rows[0].route]}))
+assert risks.routes[0].id == "a to b"
+assert b"a,b,OUTCOME_MET" in stub.ExportPlan(files_pb2.ExportPlanRequest(plan={"routes": [answer]})).content
+assert b'"title":"Route"' in stub.DrawMap(files_pb2.DrawMapRequest(topology=net, routes=[answer])).content
 
 # The two standard services, in their wire format: field 1 is the service's name
 # and the status (1 is SERVING); field 4 asks for the file that defines a symbol.
