@@ -1,17 +1,21 @@
 find_package(GTest CONFIG REQUIRED)
 
-# nines_test(NAME SOURCES a_test.cc ... USES target ...)
+# nines_test(NAME SOURCES a_test.cc ... USES target ...): ctest labels its tests NAME.
 function(nines_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
   add_executable(${name} ${ARG_SOURCES})
   target_link_libraries(${name} PRIVATE ${ARG_USES} GTest::gmock_main)
   # Tests spend their time in the code under test, so they compile unoptimised.
   target_compile_options(${name} PRIVATE -O0)
-  target_precompile_headers(${name} PRIVATE <gmock/gmock.h>)
+  if(nines_test_support IN_LIST ARG_USES)
+    target_precompile_headers(${name} REUSE_FROM nines_test_support)
+  else()
+    target_precompile_headers(${name} PRIVATE <gmock/gmock.h> <random> <stop_token> <thread>)
+  endif()
   nines_warnings(${name})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     TEST_FILTER -Replicas.*
-    PROPERTIES TIMEOUT 300)
+    PROPERTIES TIMEOUT 300 LABELS ${name})
 endfunction()
 include(GoogleTest)
 
@@ -45,18 +49,22 @@ nines_library(nines_test_support
     support/probes.cc
     support/process.cc
     support/stores.cc
-  USES nines_oracle nines_service_formats nines_service_store nines::sdk)
+  USES nines_oracle nines_service_formats nines_service_store nines::sdk GTest::gmock)
 target_compile_options(nines_test_support PRIVATE -O0)
+target_precompile_headers(nines_test_support PRIVATE <filesystem> <fstream> <random> <thread>
+  <absl/container/flat_hash_map.h> <absl/strings/str_format.h> <gmock/gmock.h> <nines/client.h>)
 set_source_files_properties(support/files.cc support/process.cc PROPERTIES
   COMPILE_DEFINITIONS
   "NINES_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";NINES_BIN_DIR=\"${CMAKE_RUNTIME_OUTPUT_DIRECTORY}\"")
 
 file(GLOB_RECURSE service_tests CONFIGURE_DEPENDS sdk/*_test.cc service/*_test.cc support/*_test.cc)
-list(FILTER service_tests EXCLUDE REGEX concurrency_test)
+list(FILTER service_tests EXCLUDE REGEX "concurrency_test|/tests/service/formats/")
 nines_test(service_tests SOURCES ${service_tests} USES nines_test_support nines_service_cli)
-target_precompile_headers(service_tests PRIVATE <nines/client.h>)
 add_dependencies(service_tests nines first_route circuit_life)
 
+# These two stand apart, so that the sanitizers need not build the rest.
+file(GLOB reader_tests CONFIGURE_DEPENDS service/formats/*_test.cc)
+nines_test(reader_tests SOURCES ${reader_tests} fuzz/parsers.cc USES nines_test_support)
 nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
   USES nines_test_support nines_service_server_dispatch)
@@ -69,8 +77,8 @@ foreach(verb start stop)
 endforeach()
 set_tests_properties(postgresql.start PROPERTIES FIXTURES_SETUP postgres)
 set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
-set(storeless Bandwidth Cli Client *Command *Commands Csv Dates Export Gml Gnpy GraphMl Ietf Json Logs Map
-  Nesting Net2Plan NodeLink Numbers Percent PublicData SharedData Sndlib* Store Tables Tokens WorkerPool Xml)
+set(storeless Bandwidth Cli Client *Command *Commands Export Fields Gml Kinds Logs Map Percent PublicData
+  SharedData Store Tokens WorkerPool)
 list(JOIN storeless ".*:" storeless)
 foreach(tests service_tests concurrency_tests)
   gtest_discover_tests(${tests} TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
@@ -78,11 +86,10 @@ foreach(tests service_tests concurrency_tests)
     PROPERTIES TIMEOUT 300 FIXTURES_REQUIRED postgres ENVIRONMENT NINES_TEST_POSTGRES=${postgres_state})
 endforeach()
 
-# Every build compiles the fuzz targets; only deploy/fuzz can link them.
-nines_library(nines_fuzz_targets SOURCES fuzz/parsers.cc USES nines_service_formats)
-target_compile_options(nines_fuzz_targets PRIVATE -O0)
+# Every build compiles the fuzzer's entry; only deploy/fuzz can link it.
+nines_library(nines_fuzz_entry SOURCES fuzz/main.cc)
 if(NINES_SANITIZE MATCHES fuzzer)
-  add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_targets>)
+  add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_entry> fuzz/parsers.cc)
   target_link_libraries(nines_fuzz PRIVATE nines_service_formats -fsanitize=fuzzer)
 endif()
 

@@ -1,7 +1,5 @@
-// libFuzzer targets for the readers of users' files. NINES_FUZZ_TARGET picks
-// one; deploy/fuzz gives each its seeds. Any input may be refused, but none may
-// crash, and a topology that is accepted must come back whole from our JSON and
-// our CSV.
+#include "tests/fuzz/parsers.h"
+
 #include <cstdlib>
 #include <iostream>
 
@@ -19,13 +17,13 @@ void Fail(const std::string& why) {
   std::abort();
 }
 
-void CheckImport(const v1::ImportTopologyRequest& request) {
+bool CheckImport(const v1::ImportTopologyRequest& request) {
   auto read = Import(request);
-  if (!read.ok()) return;
+  if (!read.ok()) return false;
   v1::Topology& topology = *read->mutable_topology();
   topology.clear_import_warnings();
   const auto snapshot = Snapshot::Create(topology, Snapshot::Use::kOneRequest);
-  if (!snapshot.ok()) return;
+  if (!snapshot.ok()) return false;
   for (const auto format : {v1::EXPORT_FORMAT_JSON, v1::EXPORT_FORMAT_CSV}) {
     v1::ImportTopologyRequest again;
     again.mutable_file()->set_content(
@@ -40,15 +38,18 @@ void CheckImport(const v1::ImportTopologyRequest& request) {
            back->topology().DebugString());
     }
   }
+  return true;
 }
 
-void ReadOtherTables(const v1::File& file) {
+bool ReadOtherTables(const v1::File& file) {
   v1::ReadTableRequest request;
   *request.mutable_file() = file;
+  bool accepted = false;
   for (int kind = v1::TableKind_MIN; kind <= v1::TableKind_MAX; ++kind) {
     request.set_kind(static_cast<v1::TableKind>(kind));
-    ReadAnyTable(request).IgnoreError();
+    accepted = ReadAnyTable(request).ok() || accepted;
   }
+  return accepted;
 }
 
 v1::Topology OneLink() {
@@ -60,7 +61,7 @@ v1::Topology OneLink() {
   return topology;
 }
 
-void ReadOutages(const v1::File& file) {
+bool ReadOutages(const v1::File& file) {
   const SnapshotPtr snapshot =
       Snapshot::Create(OneLink(), Snapshot::Use::kOneRequest).value();
   v1::EstimateFiguresRequest request;
@@ -68,10 +69,12 @@ void ReadOutages(const v1::File& file) {
   request.set_period_start("2023-01-01");
   request.set_period_end("2025-12-31");
   request.set_skip_unknown(true);
-  ReadOutageLog(*snapshot, request).IgnoreError();
+  return ReadOutageLog(*snapshot, request).ok();
 }
 
-void Fuzz(std::string_view target, std::string content) {
+}  // namespace
+
+bool Fuzz(std::string_view target, std::string content) {
   v1::ImportTopologyRequest request;
   request.mutable_file()->set_content(std::move(content));
   if (target == "requests") return ReadOtherTables(request.file());
@@ -81,14 +84,7 @@ void Fuzz(std::string_view target, std::string content) {
     request.mutable_file()->set_content("source,target\nZürich,Bern\n");
   }
   // Formats are recognised by content, so the seeds lead to the other readers.
-  CheckImport(request);
+  return CheckImport(request);
 }
 
-}  // namespace
 }  // namespace nines
-
-extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  static const char* const target = std::getenv("NINES_FUZZ_TARGET");
-  nines::Fuzz(target == nullptr ? "" : target, std::string(data, data + size));
-  return 0;
-}
