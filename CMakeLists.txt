@@ -22,9 +22,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   find_program(NINES_CCACHE ccache)
   if(NINES_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    # So that checkouts share the cache, and files with a precompiled header are cached at all.
-    set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
-      CCACHE_SLOPPINESS=pch_defines,time_macros ${NINES_CCACHE})
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${PROJECT_SOURCE_DIR}/deploy/cached-compile)
   endif()
   find_program(NINES_MOLD mold)
   if(NINES_MOLD)

@@ -83,6 +83,10 @@ function(nines_folder folder)
   nines_link_included(${target} PUBLIC ${headers})
   nines_link_included(${target} PRIVATE ${sources})
   nines_warnings(${target})
+  if(NINES_SANITIZE)
+    # These builds are made whole, and are several times quicker as one file a folder.
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
 endfunction()
 
 # Defines the libraries of all folders below the current one, and lists them.

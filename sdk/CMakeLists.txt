@@ -6,6 +6,8 @@ target_include_directories(nines_sdk
   PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(nines_sdk PUBLIC nines_proto gRPC::grpc++)
 set_target_properties(nines_sdk PROPERTIES POSITION_INDEPENDENT_CODE ON)
+# As one file, since gRPC's headers take longer than all the code here.
+set_target_properties(nines_sdk PROPERTIES UNITY_BUILD ON)
 target_compile_options(nines_sdk PRIVATE -O1)
 nines_warnings(nines_sdk)
 

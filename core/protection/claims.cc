@@ -24,7 +24,7 @@ class DiagramBuilder {
 
   uint32_t Build(uint32_t group, Signature hit) {
     const uint32_t outcome = Choose(demand_, hit, open_[group]);
-    if (outcome != kUndecided) return outcome;
+    if (outcome != kUnsettled) return outcome;
     const auto [entry, added] = built_.try_emplace({group, hit});
     if (!added) return entry->second;
     const uint32_t up = Build(group + 1, hit);
@@ -32,7 +32,7 @@ class DiagramBuilder {
         Build(group + 1, hit | compiled_.groups[group].signature);
     if (up == down) return entry->second = up;
     entry->second =
-        kUndecided + static_cast<uint32_t>(compiled_.branches.size());
+        kUnsettled + static_cast<uint32_t>(compiled_.branches.size());
     compiled_.branches.push_back({group, up, down});
     return entry->second;
   }
@@ -137,13 +137,13 @@ uint32_t Choose(const ProtectedDemand& demand, Signature hit, Signature open) {
   uint32_t choice = demand.choices.empty() ? kLost : 0;
   while (choice != kLost) {
     if ((hit & RouteBit(choice)) == 0)
-      return (open & RouteBit(choice)) == 0 ? choice : kUndecided;
+      return (open & RouteBit(choice)) == 0 ? choice : kUnsettled;
     const std::vector<uint32_t>& children = demand.choices[choice].children;
     const auto next = std::ranges::find_if(children, [&](uint32_t child) {
       return ((hit | open) & LabelBit(child)) != 0;
     });
     if (next == children.end()) return kLost;
-    if ((hit & LabelBit(*next)) == 0) return kUndecided;
+    if ((hit & LabelBit(*next)) == 0) return kUnsettled;
     choice = *next;
   }
   return kLost;

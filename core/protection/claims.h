@@ -24,10 +24,10 @@ constexpr Signature LabelBit(uint32_t choice) {
 }
 
 inline constexpr uint32_t kLost = kMaxChoices;
-inline constexpr uint32_t kUndecided = kLost + 1;
+inline constexpr uint32_t kUnsettled = kLost + 1;
 
 // The choice that carries a demand when the bits of `hit` are blocked, or
-// kLost; kUndecided if that depends on the bits of `open`.
+// kLost; kUnsettled if that depends on the bits of `open`.
 uint32_t Choose(const ProtectedDemand& demand, Signature hit,
                 Signature open = 0);
 
@@ -56,7 +56,7 @@ struct CompiledDemand {
     uint32_t claims_end;
     uint32_t risks_end;
   };
-  // A successor below kUndecided is an outcome; the rest count the branches.
+  // A successor below kUnsettled is an outcome; the rest count the branches.
   struct Branch {
     uint32_t group;
     uint32_t up;

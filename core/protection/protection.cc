@@ -40,7 +40,7 @@ double FairLoss(size_t spare, size_t others) {
 template <class Scalar>
 class FixedPoint {
  public:
-  using Outcomes = std::array<Scalar, kUndecided>;
+  using Outcomes = std::array<Scalar, kUnsettled>;
 
   FixedPoint(const ProtectedNetwork& protection, const Claims& claims,
              const Control& control)
@@ -151,15 +151,15 @@ class FixedPoint {
       scratch.down.push_back(down);
     }
     std::vector<Scalar>& reach = scratch.reach;
-    reach.assign(kUndecided + demand.branches.size(), 0);
+    reach.assign(kUnsettled + demand.branches.size(), 0);
     reach[demand.root] = 1;
     for (size_t i = demand.branches.size(); i-- > 0;) {
       const CompiledDemand::Branch& branch = demand.branches[i];
-      reach[branch.up] += reach[kUndecided + i] * scratch.up[branch.group];
-      reach[branch.down] += reach[kUndecided + i] * scratch.down[branch.group];
+      reach[branch.up] += reach[kUnsettled + i] * scratch.up[branch.group];
+      reach[branch.down] += reach[kUnsettled + i] * scratch.down[branch.group];
     }
     Outcomes outcomes;
-    std::copy_n(reach.begin(), kUndecided, outcomes.begin());
+    std::copy_n(reach.begin(), kUnsettled, outcomes.begin());
     return outcomes;
   }
 

@@ -13,14 +13,14 @@ struct Use {
   uint32_t path;
 };
 
-struct Wiring {
+struct RouteWiring {
   std::vector<std::vector<Use>> uses;  // By part.
   std::vector<uint32_t> path_counts;   // By demand.
 };
 
 class DedicatedSwitching final : public Switching {
  public:
-  explicit DedicatedSwitching(std::shared_ptr<const Wiring> wiring)
+  explicit DedicatedSwitching(std::shared_ptr<const RouteWiring> wiring)
       : wiring_(std::move(wiring)), circuits_(wiring_->path_counts.size()) {}
 
   void Set(uint32_t part, bool down, RandomStream& /*random*/) override {
@@ -48,7 +48,7 @@ class DedicatedSwitching final : public Switching {
     uint32_t path = 0;
   };
 
-  std::shared_ptr<const Wiring> wiring_;
+  std::shared_ptr<const RouteWiring> wiring_;
   std::vector<Circuit> circuits_;
 };
 
@@ -57,7 +57,7 @@ class DedicatedSwitching final : public Switching {
 Scenario DedicatedScenario(const Network& network,
                            std::span<const DedicatedRoute> routes) {
   Scenario scenario = {.demand_count = routes.size()};
-  const auto wiring = std::make_shared<Wiring>();
+  const auto wiring = std::make_shared<RouteWiring>();
   std::map<RiskId, std::vector<Use>> uses;
   for (uint32_t demand = 0; demand < routes.size(); ++demand) {
     const DedicatedRoute& route = routes[demand];

@@ -11,7 +11,7 @@ namespace nines {
 namespace {
 
 constexpr std::array<double, 5> kMeanFailures = {0, 1, 2, 4, 8};
-constexpr uint64_t kMinBatches = 64;
+constexpr uint64_t kMinSampleBatches = 64;
 constexpr uint64_t kSamplesInBatch = 500'000;
 
 // Each part is down at least with the chance `floor`.
@@ -136,7 +136,8 @@ std::optional<SamplingResult> SampleStates(const Scenario& scenario,
         std::min(0.5,
                  failures / static_cast<double>(scenario.parts.size() + 1)));
   }
-  const uint64_t batches = std::max(kMinBatches, samples / kSamplesInBatch);
+  const uint64_t batches =
+      std::max(kMinSampleBatches, samples / kSamplesInBatch);
   const uint64_t rounds =
       std::max<uint64_t>(1, samples / batches / biases.size());
   const auto in_batch = static_cast<double>(rounds * biases.size());

@@ -19,7 +19,7 @@ TextRows JobTable(const google::protobuf::RepeatedPtrField<v1::Job>& jobs) {
   return rows;
 }
 
-absl::StatusOr<Exit> List(Session& session) {
+absl::StatusOr<Exit> ListJobs(Session& session) {
   NINES_RETURN_IF_ERROR(session.ConnectToServer());
   NINES_ASSIGN_OR_RETURN(const auto all,
                          session.AllPages(&Client::ListJobs, {}));
@@ -54,7 +54,7 @@ void AddJobCommands(Command& program) {
   auto& session = jobs.Arguments<Session>();
   auto& id = jobs.Arguments<std::string>();
   session.AddServerOptions(jobs);
-  jobs.Run([&] { return List(session); });
+  jobs.Run([&] { return ListJobs(session); });
   Command list = jobs.Subcommand("list", "List them (the default)");
   session.AddServerOptions(list);
 

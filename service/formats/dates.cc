@@ -62,7 +62,7 @@ int MonthNamed(const std::string& word) {
   return 0;
 }
 
-struct Written {
+struct WrittenDate {
   // As they stand, with a month's name as its number.
   std::array<int, 3> date{};
   // Unspecified if only the file can tell.
@@ -78,7 +78,7 @@ absl::Status NotADate(std::string_view text) {
 }
 
 // A count of seconds or milliseconds since 1970, or of days since 1899.
-std::optional<Written> FromCount(const std::string& text) {
+std::optional<WrittenDate> FromCount(const std::string& text) {
   static const RE2& pattern =
       Pattern(R"((\d{5}|\d{9,10}|\d{13})(?:[.,](\d+))?)");
   std::string whole;
@@ -93,8 +93,8 @@ std::optional<Written> FromCount(const std::string& text) {
                                               : count;
   const absl::CivilDay day = absl::CivilDay(1970, 1, 1) +
                              static_cast<int64_t>(std::floor(seconds / 86400));
-  Written written = {{static_cast<int>(day.year()), day.month(), day.day()},
-                     v1::DATE_ORDER_YEAR_FIRST};
+  WrittenDate written = {{static_cast<int>(day.year()), day.month(), day.day()},
+                         v1::DATE_ORDER_YEAR_FIRST};
   if (!days || !fraction.empty())
     written.seconds = seconds - 86400 * std::floor(seconds / 86400);
   if (!days) written.zone = absl::UTCTimeZone();
@@ -102,7 +102,7 @@ std::optional<Written> FromCount(const std::string& text) {
 }
 
 // Takes the time of day, and any zone after it, out of `text`.
-absl::Status TakeTime(std::string& text, Written& written) {
+absl::Status TakeTime(std::string& text, WrittenDate& written) {
   static const RE2& clock = Pattern(
       R"((?i)(.*?(?:^|\D))(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?\s?m\b\.?|uhr)?\s*(.*?)\s*(\s\d{4}|^)?)");
   static const RE2& year_alone = Pattern(R"(\d{4})");
@@ -139,7 +139,7 @@ absl::Status TakeTime(std::string& text, Written& written) {
   return absl::OkStatus();
 }
 
-bool TakeDate(const std::string& text, Written& written) {
+bool TakeDate(const std::string& text, WrittenDate& written) {
   static const RE2& token = Pattern(R"([\s.,/:_-]*(\d+|\pL+)[\s.,/:_-]*)");
   std::vector<std::string> numbers;
   int month = 0;
@@ -164,20 +164,21 @@ bool TakeDate(const std::string& text, Written& written) {
   return true;
 }
 
-absl::StatusOr<Written> TakeApart(std::string_view given) {
+absl::StatusOr<WrittenDate> TakeDateApart(std::string_view given) {
   static const RE2& compact_time =
       Pattern(R"(^(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?(\D.*)?$)");
   static const RE2& compact_date = Pattern(R"(^(\d{4})(\d\d)(\d\d)(\D|$))");
   if (given.size() > 100) return NotADate(given);
   std::string text = absl::StrReplaceAll(std::string(Trim(given)),
                                          {{"\u00A0", " "}, {"\u202F", " "}});
-  if (const std::optional<Written> counted = FromCount(text)) return *counted;
+  if (const std::optional<WrittenDate> counted = FromCount(text))
+    return *counted;
   std::string date, hour, minute, second, zone;
   if (RE2::FullMatch(text, compact_time, &date, &hour, &minute, &second, &zone))
     text = absl::StrCat(date, " ", hour, ":", minute, ":",
                         second.empty() ? "00" : second, zone);
   RE2::Replace(&text, compact_date, R"(\1-\2-\3\4)");
-  Written written;
+  WrittenDate written;
   NINES_RETURN_IF_ERROR(TakeTime(text, written));
   if (!TakeDate(text, written)) return NotADate(given);
   return written;
@@ -210,7 +211,7 @@ absl::StatusOr<absl::TimeZone> FindTimeZone(std::string_view name) {
 }
 
 void DateReader::Notice(std::string_view text) {
-  const absl::StatusOr<Written> written = TakeApart(text);
+  const absl::StatusOr<WrittenDate> written = TakeDateApart(text);
   if (!written.ok() || written->order != v1::DATE_ORDER_UNSPECIFIED) return;
   const auto [first, second, year] = written->date;
   if (first > 12 && second <= 12 && !day_first_) day_first_ = text;
@@ -218,7 +219,7 @@ void DateReader::Notice(std::string_view text) {
 }
 
 absl::StatusOr<Moment> DateReader::Read(std::string_view text) const {
-  NINES_ASSIGN_OR_RETURN(const Written written, TakeApart(text));
+  NINES_ASSIGN_OR_RETURN(const WrittenDate written, TakeDateApart(text));
   auto [day, month, year] = written.date;
   v1::DateOrder order =
       written.order != v1::DATE_ORDER_UNSPECIFIED ? written.order : order_;
