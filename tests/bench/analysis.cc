@@ -7,7 +7,7 @@
 namespace nines::bench {
 namespace {
 
-constexpr size_t kRequests = 5;
+constexpr size_t kSolvedRequests = 5;
 
 std::string Gap(const Bounds& bounds) {
   return bounds.exact()
@@ -94,7 +94,7 @@ void Analysis() {
     const test::Workload workload = test::LoadWorkload(name);
     const SnapshotPtr snapshot = Prepare(workload.topology);
     std::vector<RouteQuery> queries = QueriesOf(workload, *snapshot);
-    queries.resize(name == "world-length" ? 1 : kRequests);
+    queries.resize(name == "world-length" ? 1 : kSolvedRequests);
     MeasureConnectivity(name, snapshot->network(), queries,
                         name == "world-length" ? 20 : 30);
   }

@@ -9,12 +9,13 @@
 namespace nines::test {
 namespace {
 
-using State = std::vector<bool>;
+using SystemsDown = std::vector<bool>;
 
 // Visits each outcome of independent events that can happen.
-void ForEachState(const std::vector<double>& chances,
-                  const std::function<void(const State&, double)>& visit) {
-  State state(chances.size());
+void ForEachState(
+    const std::vector<double>& chances,
+    const std::function<void(const SystemsDown&, double)>& visit) {
+  SystemsDown state(chances.size());
   const std::function<void(size_t, double)> go = [&](size_t next,
                                                      double chance) {
     if (chance == 0) return;
@@ -44,7 +45,7 @@ bool Own(const ProtectedDemand& demand, LinkId link) {
 }
 
 // `down` starts with one entry for each risk.
-bool Cut(const Network& network, LinkId link, const State& down) {
+bool Cut(const Network& network, LinkId link, const SystemsDown& down) {
   const LinkSpec& spec = network.link(link);
   return down[Index(network.Risk(spec.source))] ||
          down[Index(network.Risk(spec.target))] ||
@@ -74,7 +75,7 @@ double Chance(const ProtectedNetwork& protection, const ProtectedDemand& demand,
           blocked * (Own(demand, link) ? protection.WorkerDown(link) : 1);
   }
   double sum = 0;
-  ForEachState(chances, [&](const State& down, double chance) {
+  ForEachState(chances, [&](const SystemsDown& down, double chance) {
     const Path* route = Search(demand, 0, [&](LinkId link) {
       return down[Index(link)] || Cut(protection.network, link, down);
     });
@@ -97,7 +98,7 @@ double StandbyBlocked(const ProtectedNetwork& protection,
     return protection.priority && Own(protection.demands[one], link);
   };
   double sum = 0;
-  ForEachState(chances, [&](const State& state, double chance) {
+  ForEachState(chances, [&](const SystemsDown& state, double chance) {
     double spare = 0;
     double equals = 1;
     for (size_t i = 0; i < state.size(); ++i) {
@@ -167,7 +168,7 @@ std::vector<OrderRange> RangeOverOrders(const ProtectedNetwork& protection) {
   std::vector<OrderRange> ranges(count);
   std::vector<size_t> order(count);
   std::iota(order.begin(), order.end(), 0);
-  ForEachState(chances, [&](const State& down, double chance) {
+  ForEachState(chances, [&](const SystemsDown& down, double chance) {
     std::vector<int> lost(count);
     int orders = 0;
     do {
