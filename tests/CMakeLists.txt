@@ -69,6 +69,8 @@ nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
   USES nines_test_support nines_service_server_dispatch)
 
+add_custom_target(sanitized_tests DEPENDS core_tests reader_tests)
+
 # The same tests again on PostgreSQL, but for those that open no store of the run's kind.
 set(postgres_state ${CMAKE_CURRENT_BINARY_DIR}/postgres.state)
 foreach(verb start stop)
