@@ -1,5 +1,5 @@
-// What a call's handler is given. Each subject defines its handlers in its
-// calls.cc; they know no transport, and are safe for any number of threads.
+// What a call's handler is given. Each subject defines its own handlers, which
+// know no transport, and are safe for any number of threads.
 #pragma once
 
 #include <functional>
