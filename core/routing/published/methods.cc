@@ -103,9 +103,12 @@ Paths RunHeuristic(HeuristicContext& context, PathFlow& flow,
                                             : static_cast<int>(log_nodes),
                      options.seed);
     }
-    default:
-      return WithSecondShortest(context, first, by_hops);
+    case Method::kFewestHops:
+    case Method::kMostAvailable:
+    case Method::kExact:  // Never comes here.
+      break;
   }
+  return WithSecondShortest(context, first, by_hops);
 }
 
 }  // namespace
