@@ -58,19 +58,10 @@ std::map<PathSet, std::vector<RiskBelief>> BranchesOf(
   return branches;
 }
 
-}  // namespace
-
-std::optional<double> WithLikelihood(double down, double ratio) {
-  const double whole = ratio * down + (1 - down);
-  if (whole == 0) return std::nullopt;
-  return ratio * down / whole;
-}
-
-std::optional<Inference> Infer(const Network& network, NodeId source,
-                               std::span<const Path> paths,
-                               const Evidence& evidence) {
-  const int count = static_cast<int>(paths.size());
-  auto branches = BranchesOf(network, source, paths, evidence);
+// The branches in their order, and then the leaks.
+std::vector<Cause> CausesOf(
+    const std::map<PathSet, std::vector<RiskBelief>>& branches, int count,
+    const Evidence& evidence) {
   std::vector<Cause> causes;
   for (const auto& [set, risks] : branches) {
     causes.push_back({set, 0});
@@ -81,6 +72,34 @@ std::optional<Inference> Infer(const Network& network, NodeId source,
     causes.push_back(
         {OnlyPath(i), Unavailability(evidence.path_leak).weight()});
   causes.push_back({OnlyPath(count), Unavailability(evidence.leak).weight()});
+  return causes;
+}
+
+}  // namespace
+
+std::optional<double> WithLikelihood(double down, double ratio) {
+  const double whole = ratio * down + (1 - down);
+  if (whole == 0) return std::nullopt;
+  return ratio * down / whole;
+}
+
+double InferUnavailability(const Network& network, NodeId source,
+                           std::span<const Path> paths,
+                           const Evidence& evidence) {
+  const int count = static_cast<int>(paths.size());
+  const std::vector<Cause> causes =
+      CausesOf(BranchesOf(network, source, paths, evidence), count, evidence);
+  return std::min(
+      1.0, Chance(Fold(causes, causes.size(), count + 1),
+                  [&](PathSet set) { return set >= FirstPaths(count); }));
+}
+
+std::optional<Inference> Infer(const Network& network, NodeId source,
+                               std::span<const Path> paths,
+                               const Evidence& evidence) {
+  const int count = static_cast<int>(paths.size());
+  auto branches = BranchesOf(network, source, paths, evidence);
+  const std::vector<Cause> causes = CausesOf(branches, count, evidence);
 
   const auto down = [&](PathSet set) { return set >= FirstPaths(count); };
   const auto fits = [&](PathSet set) {

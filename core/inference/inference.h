@@ -61,6 +61,11 @@ std::optional<Inference> Infer(const Network& network, NodeId source,
                                std::span<const Path> paths,
                                const Evidence& evidence);
 
+// Only its `unavailability`, for one fold instead of one for each branch.
+double InferUnavailability(const Network& network, NodeId source,
+                           std::span<const Path> paths,
+                           const Evidence& evidence);
+
 struct Cut {
   std::vector<RiskId> risks;
   double chance;

@@ -169,12 +169,8 @@ class Explainer {
           "it all. "
           "If other causes may be at work, give a leak");
     }
-    // Only evidence on elements moves the unavailability.
-    explanation.set_unavailability_before(
-        evidence_.risks.empty()
-            ? inference->unavailability
-            : Infer(snapshot_.network(), given.source, given.paths, leaks_)
-                  ->unavailability);
+    explanation.set_unavailability_before(InferUnavailability(
+        snapshot_.network(), given.source, given.paths, leaks_));
     explanation.set_unavailability(inference->unavailability);
     explanation.set_service_down(inference->service_down);
     if (leaks_.leak == 0 && leaks_.path_leak == 0)
