@@ -14,11 +14,14 @@
 // hold nothing below the cutoff. The *paths in hand* are its lightest, each
 // found without regard to the others. They need not use what is charged.
 //
-// The independent bound. Let L[i] be the weight of path i in hand, so that path
-// i weighs at least L[i] in every route of the subproblem. Imagine a route in
-// which each charged risk takes down just the paths that it is charged to, and
-// path i has one more risk, all its own, that brings its weight up to L[i]. No
-// route of the subproblem is lighter than that one:
+// The independent bound. L[i] is the weight of path i in hand, in which an SRLG
+// that is charged to the path counts whether the path uses it or not, and one
+// that a path search does not track (routing_graph.h) counts only if charged.
+// Where a decision sets a higher least weight, L[i] is that. So path i weighs
+// at least L[i] in every route of the subproblem. Imagine a route in which each
+// charged risk takes down just the paths that it is charged to, and path i has
+// one more risk, all its own, with whatever of L[i] its charged risks leave
+// over, which may be nothing. No route of the subproblem is lighter than that:
 //
 // 1. Take a risk that several paths use, and give some of them an independent
 //    copy instead. Fix the state of all other risks. If the paths still up all
@@ -33,13 +36,15 @@
 // get a second bound, from prices (pair_pricing.h). A subproblem keeps the
 // highest of its own bounds and its parent's.
 //
-// Branching. If the paths in hand share only what is charged, they attain the
-// bound, and if they are a valid route the subproblem is solved. Otherwise it
-// is divided into children that hold all its routes between them, up to the
-// order of the paths (brancher.h). So every route below the cutoff is always in
-// an open subproblem, and the least open bound, or the cutoff if that is lower,
-// bounds all routes. Subproblems are taken lowest bound first, until that bound
-// reaches the cutoff.
+// Branching. Suppose that the paths in hand share only what is charged, and use
+// no untracked SRLG that is not. Where one skips a charged risk, it has at most
+// that weight more of its own, which by step 1 is no worse. So they are no
+// heavier than the bound, and if they are a valid route the subproblem is
+// solved. Otherwise it is divided into children that hold all its routes
+// between them, up to the order of the paths (brancher.h). So every route below
+// the cutoff is always in an open subproblem, and the least open bound, or the
+// cutoff if that is lower, bounds all routes. Subproblems are taken lowest
+// bound first, until that bound reaches the cutoff.
 //
 // The root charges what no path can avoid: every path between two nodes crosses
 // the same bridges and cut nodes. It is closed at once if a flow, which obeys

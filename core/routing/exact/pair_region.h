@@ -24,6 +24,12 @@
 // g = cutoff - `shared`. It has at most five corners: three of the box's, and
 // the two ends of the curve.
 //
+// An *ordered* box holds only the pairs with x <= y, so there y >= x_min and
+// x <= y_max too. A box is ordered only while swapping the two paths changes
+// neither it nor any decision. Each pair that this drops then has its swapped
+// twin in the box, with the same weight. From then on the paths differ, and the
+// search branches without treating them as interchangeable.
+//
 // Why a plane lies under g. Given positive slopes, the offset must be the most
 // that h = alpha x + beta y - g reaches in the region. That is at a corner:
 //
