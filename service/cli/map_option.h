@@ -18,15 +18,7 @@ class MapOption {
   // These do nothing unless wanted. What the request holds is on that revision
   // of the session's network.
   absl::Status Write(Session& session, uint32_t revision,
-                     v1::DrawMapRequest request = {}) const {
-    if (!wanted()) return absl::OkStatus();
-    NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
-    request.mutable_topology()->set_revision(revision);
-    NINES_ASSIGN_OR_RETURN(
-        const auto page,
-        session.client().DrawMap(request, session.file_options()));
-    return WriteFile(path_, page.content());
-  }
+                     v1::DrawMapRequest request = {}) const;
   absl::Status Write(Session& session, const v1::Job& job) const {
     v1::DrawMapRequest request;
     request.set_job(job.id());

@@ -135,6 +135,11 @@ absl::StatusOr<Exit> Compare(RouteArguments& arguments,
                                     arguments.spec));
   request.mutable_requests()->Swap(table.mutable_requests());
   NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  // --timeout is for each method.
+  CallOptions options = session.options();
+  if (options.timeout)
+    *options.timeout *= request.methods().empty() ? std::ssize(MethodNames())
+                                                  : request.methods_size();
   v1::Comparison comparison;
   NINES_RETURN_IF_ERROR(session.client().CompareMethods(
       request,
@@ -142,7 +147,7 @@ absl::StatusOr<Exit> Compare(RouteArguments& arguments,
         comparison = so_far;
         return true;
       },
-      session.options()));
+      options));
   return session.Show(comparison, PrintComparison);
 }
 

@@ -76,8 +76,11 @@ absl::StatusOr<v1::ReadTableResponse> ReadAnyTable(
   v1::ReadTableResponse response;
   response.set_format("CSV");
   response.mutable_warnings()->Add(warnings.begin(), warnings.end());
-  NINES_RETURN_IF_ERROR(AddRows(text, request, response));
-  return response;
+  const absl::Status status = AddRows(text, request, response);
+  if (status.ok()) return response;
+  if (warnings.empty()) return status;
+  // The guessed encoding may be the cause.
+  return Error(ReasonOf(status), status.message(), " (", warnings[0], ")");
 }
 
 }  // namespace nines

@@ -151,5 +151,20 @@ TEST_F(CliOnServer, TheSdkExampleWalksACircuitToo) {
                                    HasSubstr("released")));
 }
 
+TEST(Cli, DrawsMoreRoutesThanItsServerTakesInARequest) {
+  const Scratch scratch;
+  const ServerProcess server(":memory:", "127.0.0.1:0",
+                             {"--max-message-mib", "1"});
+  Put(Client(server.address()), "net", SampleTopology());
+  std::string table = "from,to\n";
+  for (int i = 0; i < 5000; ++i) table += "Huelva,Barcelona\n";
+  const Finished run = RunNines(
+      {"route", "net", "--requests", scratch.Write("many.csv", table), "--html",
+       scratch.Path("map.html"), "--server", server.address()});
+  EXPECT_EQ(run.status, 0) << run.err;
+  EXPECT_THAT(ReadAll(scratch.Path("map.html")),
+              HasSubstr(R"("title":"Routes")"));
+}
+
 }  // namespace
 }  // namespace nines::test

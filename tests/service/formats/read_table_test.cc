@@ -55,6 +55,8 @@ TEST(ReadTable, GivesEachKindItsRows) {
 TEST(ReadTable, RefusesWhatItCannotHonour) {
   const std::string ends = "from,to\na,b\n";
   EXPECT_THAT(Read("", ends), FailsWith(kInvalid, "kind is missing"));
+  EXPECT_THAT(Read("kind: TABLE_KIND_REQUESTS", "from,to,k\nM\xE1laga,b,x\n"),
+              FailsWith(v1::ERROR_REASON_INVALID_FILE, "read as Windows-1252"));
   EXPECT_THAT(Read("kind: 99", ends), FailsWith(kInvalid, "does not know"));
   EXPECT_THAT(Read("kind: TABLE_KIND_DEMANDS common { max_paths: 1 }", ends),
               FailsWith(kInvalid, "`common`"));
