@@ -24,6 +24,23 @@ MapContent ContentOf(const Snapshot& snapshot,
   return MapOf(std::vector(request.routes().begin(), request.routes().end()));
 }
 
+// The job's own, unless the request carries one.
+absl::StatusOr<SnapshotPtr> NetworkOf(const v1::Job& job,
+                                      const v1::TopologyRef& given,
+                                      Catalog& catalog) {
+  if (given.has_inline_topology()) return catalog.Resolve(given);
+  if (job.topology().empty())
+    return BadRequest(
+        "job ", Quote(job.id()),
+        " carried its topology, which is not kept; send it again");
+  if ((given.has_name() && given.name() != job.topology()) ||
+      (given.revision() != 0 && given.revision() != job.revision()))
+    return BadRequest("job ", Quote(job.id()), " is about revision ",
+                      job.revision(), " of ", Quote(job.topology()),
+                      "; leave the topology out");
+  return catalog.Get(job.topology(), job.revision());
+}
+
 }  // namespace
 
 absl::StatusOr<v1::DrawMapResponse> calls::DrawMap(
@@ -37,14 +54,9 @@ absl::StatusOr<v1::DrawMapResponse> calls::DrawMap(
   if (of_job) {
     NINES_ASSIGN_OR_RETURN(job, call.jobs.GetAnswered(request.job()));
   }
-  const bool own_network = of_job && !request.has_topology();
-  if (own_network && job.topology().empty())
-    return BadRequest(
-        "job ", Quote(job.id()),
-        " carried its topology, which is not kept; give it again");
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         own_network
-                             ? call.catalog.Get(job.topology(), job.revision())
+                         of_job
+                             ? NetworkOf(job, request.topology(), call.catalog)
                              : call.catalog.Resolve(request.topology()));
   NINES_ASSIGN_OR_RETURN(
       const MapContent content,

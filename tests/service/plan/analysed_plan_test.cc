@@ -141,6 +141,10 @@ TEST_F(PlanCalls, TheMapOfAJobIsOnItsOwnRevision) {
   EXPECT_EQ(Value(client_.DrawMap(Proto{"job: 'p'"})).content(), page);
   EXPECT_THAT(client_.DrawMap(request),
               FailsWith(v1::ERROR_REASON_UNKNOWN_ELEMENT, "SEV-HUE"));
+  EXPECT_EQ(Value(client_.DrawMap(Proto{net_ + "job: 'p'"})).content(), page);
+  EXPECT_THAT(
+      client_.DrawMap(Proto{"job: 'p' topology { name: 'net' revision: 2 }"}),
+      FailsWith(kInvalid, "revision 1"));
   request.set_job("p");
   EXPECT_THAT(client_.DrawMap(request), FailsWith(kInvalid, "at most one"));
   Value(
