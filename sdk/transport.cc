@@ -41,8 +41,13 @@ absl::Status ToStatus(const grpc::Status& status,
     v1::ErrorReason_Parse({found->second.data(), found->second.size()},
                           &reason);
   }
+  // gRPC gives no words for a call that the server lacks.
+  const bool lacking = status.error_code() == grpc::StatusCode::UNIMPLEMENTED &&
+                       status.error_message().empty();
   return MakeStatus(static_cast<absl::StatusCode>(status.error_code()), reason,
-                    status.error_message());
+                    lacking ? "the server does not have this call; it may be "
+                              "older than this client"
+                            : status.error_message());
 }
 
 // One call's deadline, and where and when it is tried.

@@ -118,5 +118,14 @@ TEST_F(LiveClient, AReaderMayEndAStreamEarly) {
   EXPECT_EQ(received, 2);
 }
 
+TEST(Client, SaysWhenTheServerLacksACall) {
+  // The port for probes has no call at all.
+  const auto server = Value(
+      Server::Start({.listen = "127.0.0.1:0", .probe_listen = "127.0.0.1:0"}));
+  EXPECT_THAT(
+      Client(server->probe_address()).DrawMap({}),
+      FailsWith(v1::ERROR_REASON_UNSPECIFIED, "does not have this call"));
+}
+
 }  // namespace
 }  // namespace nines::test
