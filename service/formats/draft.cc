@@ -57,17 +57,21 @@ bool TakeWorse(const ElementField& field, const v1::Link& back,
     }
     return false;
   }
+  const auto number = [&](const v1::Link& side) {
+    return descriptor->cpp_type() == Descriptor::CPPTYPE_INT32
+               ? reflection.GetInt32(side, descriptor)
+               : reflection.GetDouble(side, descriptor);
+  };
   if (!reflection.HasField(back, descriptor)) return false;
-  if (descriptor->cpp_type() == Descriptor::CPPTYPE_BOOL) {
-    reflection.SetBool(&link, descriptor, true);
-    return false;
-  }
-  const double theirs = reflection.GetDouble(back, descriptor);
-  const double ours = reflection.GetDouble(link, descriptor);
   const bool both = reflection.HasField(link, descriptor);
-  if (!both || (theirs > ours) == (field.worse == Field::Worse::kHigher))
-    reflection.SetDouble(&link, descriptor, theirs);
-  return both && ours != theirs;
+  if (both && field.quantity == Quantity::kText) return false;
+  const bool differed = both && number(back) != number(link);
+  if (!both || (differed && (number(back) > number(link)) ==
+                                (field.worse == Field::Worse::kHigher))) {
+    v1::Link theirs = back;
+    reflection.SwapFields(&link, &theirs, {descriptor});
+  }
+  return differed;
 }
 
 bool TakeWorse(const v1::Link& back, v1::Link& link) {

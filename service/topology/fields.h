@@ -13,8 +13,9 @@
 namespace nines {
 
 struct Field {
-  // When a link's two directions differ, which value the joined link takes. For
-  // a double, a flag (set is higher) or a list (both together are higher).
+  // Which of a link's two directions gives the joined link its value, where
+  // both have one. Lists are united, and of two texts the first stays. With
+  // kNeither, the second direction is not read.
   enum class Worse { kNeither, kHigher, kLower };
   // A patch that gives a failure figure replaces the whole of the old one.
   enum class Figure { kNo, kGivesOne, kQualifiesIt };

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "service/formats/cells.h"
+#include "service/formats/draft.h"
 #include "service/formats/export.h"
 #include "service/formats/import.h"
 #include "service/topology/fields.h"
@@ -138,6 +139,22 @@ TEST(Fields, EachNumberHasItsRange) {
                                FailsWith(v1::ERROR_REASON_INVALID_TOPOLOGY,
                                          field.name() + " is "));
                  }
+               });
+}
+
+TEST(Fields, NoneIsLostWhenDirectionsAreJoined) {
+  ForEachField({"links"},
+               [](const std::string& /*kind*/, const FieldDescriptor& field) {
+                 // Here the direction that gives none is the worse.
+                 if (field.name() == "standby_systems") return;
+                 Draft draft("file");
+                 draft.AddLink("l", "a", "b");
+                 Give(draft.AddLink("back", "b", "a"), field, 1);
+                 draft.JoinDirections();
+                 v1::Link joined = Small().links(0);
+                 Give(joined, field, 1);
+                 EXPECT_THAT(draft.topology.links(),
+                             testing::ElementsAre(EqualsProto(joined)));
                });
 }
 
