@@ -214,7 +214,6 @@ absl::StatusOr<v1::ExplainRoutesResponse> Explain(
   return response;
 }
 
-// Whatever can be refused before the routes are found.
 absl::Status CheckForPlan(const Snapshot& snapshot,
                           const v1::ExplainRoutesRequest& request,
                           const ParsedPlan& plan) {
@@ -222,20 +221,11 @@ absl::Status CheckForPlan(const Snapshot& snapshot,
   return Explainer(snapshot, request, plan.total == 1, unused).ReadEvidence();
 }
 
+constexpr RouteAnalysis<v1::ExplainRoutesRequest, v1::ExplainRoutesResponse>
+    kAnalysis = {CheckForPlan, Explain, &v1::JobResult::mutable_explain};
+
 absl::StatusOr<Task> Prepare(const JobInput& input) {
-  const Snapshot& snapshot = input.snapshot;
-  const v1::ExplainRoutesRequest& request = input.spec.explain();
-  NINES_ASSIGN_OR_RETURN(ParsedPlan plan, PlanOfJob(request, input));
-  NINES_RETURN_IF_ERROR(CheckForPlan(snapshot, request, plan));
-  return [&snapshot, &request, plan = std::move(plan)](
-             const Control& control) -> absl::StatusOr<v1::JobResult> {
-    NINES_ASSIGN_OR_RETURN(const auto routes,
-                           RoutesOfPlan(snapshot, plan, control));
-    v1::JobResult result;
-    NINES_ASSIGN_OR_RETURN(*result.mutable_explain(),
-                           Explain(snapshot, request, routes, {}, control));
-    return result;
-  };
+  return kAnalysis.Prepare(input.spec.explain(), input);
 }
 
 JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
@@ -250,21 +240,7 @@ JobKind ExplainJob() {
 
 absl::StatusOr<v1::ExplainRoutesResponse> calls::ExplainRoutes(
     const v1::ExplainRoutesRequest& request, const Call& call) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         call.catalog.Resolve(request.topology()));
-  NINES_ASSIGN_OR_RETURN(const auto reservations,
-                         ReservationsOf(request, call.ledger));
-  NamedRoutes planned;
-  if (request.has_plan()) {
-    NINES_ASSIGN_OR_RETURN(const ParsedPlan plan,
-                           ParsePlan(*snapshot, request.plan(), call.bookings));
-    NINES_RETURN_IF_ERROR(CheckForPlan(*snapshot, request, plan));
-    NINES_ASSIGN_OR_RETURN(planned,
-                           RoutesOfPlan(*snapshot, plan, call.control));
-  }
-  return Explain(*snapshot, request,
-                 request.has_plan() ? planned : request.routes(), reservations,
-                 call.control);
+  return kAnalysis.Answer(request, call);
 }
 
 }  // namespace nines

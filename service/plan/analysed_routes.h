@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "service/base/call.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/circuits/ledger.h"
@@ -15,17 +16,6 @@ template <class Request>
 bool NamesRoutes(const Request& request) {
   return request.routes_size() + request.reservations_size() > 0 ||
          request.all_reservations();
-}
-
-// For the request as a job.
-template <class Request>
-absl::StatusOr<ParsedPlan> PlanOfJob(const Request& request,
-                                     const JobInput& input) {
-  if (!request.has_plan() || NamesRoutes(request) || request.has_topology())
-    return BadRequest(
-        "as a job, this request takes a plan, and no topology, routes or "
-        "reservations of its own");
-  return ParsePlan(input.snapshot, request.plan(), input.bookings);
 }
 
 template <class Request>
@@ -64,5 +54,55 @@ absl::StatusOr<std::vector<v1::Reservation>> ReservationsOf(
   }
   return reservations;
 }
+
+// One analysis, both as a call and as a job.
+template <class Request, class Response>
+struct RouteAnalysis {
+  // Whatever can be refused before a plan's routes are found.
+  absl::Status (*check)(const Snapshot&, const Request&, const ParsedPlan&);
+  absl::StatusOr<Response> (*run)(const Snapshot&, const Request&,
+                                  const NamedRoutes&,
+                                  const std::vector<v1::Reservation>&,
+                                  const Control&);
+  Response* (v1::JobResult::*result_field)();
+
+  absl::StatusOr<Response> Answer(const Request& request,
+                                  const Call& call) const {
+    NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                           call.catalog.Resolve(request.topology()));
+    NINES_ASSIGN_OR_RETURN(const auto reservations,
+                           ReservationsOf(request, call.ledger));
+    if (!request.has_plan())
+      return run(*snapshot, request, request.routes(), reservations,
+                 call.control);
+    NINES_ASSIGN_OR_RETURN(const ParsedPlan plan,
+                           ParsePlan(*snapshot, request.plan(), call.bookings));
+    NINES_RETURN_IF_ERROR(check(*snapshot, request, plan));
+    NINES_ASSIGN_OR_RETURN(const auto routes,
+                           RoutesOfPlan(*snapshot, plan, call.control));
+    return run(*snapshot, request, routes, {}, call.control);
+  }
+
+  absl::StatusOr<Task> Prepare(const Request& request,
+                               const JobInput& input) const {
+    if (!request.has_plan() || NamesRoutes(request) || request.has_topology())
+      return BadRequest(
+          "as a job, this request takes a plan, and no topology, routes or "
+          "reservations of its own");
+    const Snapshot& snapshot = input.snapshot;
+    NINES_ASSIGN_OR_RETURN(ParsedPlan plan,
+                           ParsePlan(snapshot, request.plan(), input.bookings));
+    NINES_RETURN_IF_ERROR(check(snapshot, request, plan));
+    return [*this, &snapshot, &request, plan = std::move(plan)](
+               const Control& control) -> absl::StatusOr<v1::JobResult> {
+      NINES_ASSIGN_OR_RETURN(const auto routes,
+                             RoutesOfPlan(snapshot, plan, control));
+      v1::JobResult result;
+      NINES_ASSIGN_OR_RETURN(*(result.*result_field)(),
+                             run(snapshot, request, routes, {}, control));
+      return result;
+    };
+  }
+};
 
 }  // namespace nines

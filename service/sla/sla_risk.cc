@@ -83,7 +83,6 @@ absl::StatusOr<v1::AssessSlaResponse> AssessSlaRisks(
   return response;
 }
 
-// Whatever can be refused before the routes are found.
 absl::Status CheckForPlan(const Snapshot& /*snapshot*/,
                           const v1::AssessSlaRequest& request,
                           const ParsedPlan& plan) {
@@ -95,21 +94,11 @@ absl::Status CheckForPlan(const Snapshot& /*snapshot*/,
             NoPromise());
 }
 
+constexpr RouteAnalysis<v1::AssessSlaRequest, v1::AssessSlaResponse> kAnalysis =
+    {CheckForPlan, AssessSlaRisks, &v1::JobResult::mutable_sla};
+
 absl::StatusOr<Task> Prepare(const JobInput& input) {
-  const Snapshot& snapshot = input.snapshot;
-  const v1::AssessSlaRequest& request = input.spec.sla();
-  NINES_ASSIGN_OR_RETURN(ParsedPlan plan, PlanOfJob(request, input));
-  NINES_RETURN_IF_ERROR(CheckForPlan(snapshot, request, plan));
-  return [&snapshot, &request, plan = std::move(plan)](
-             const Control& control) -> absl::StatusOr<v1::JobResult> {
-    NINES_ASSIGN_OR_RETURN(const auto routes,
-                           RoutesOfPlan(snapshot, plan, control));
-    v1::JobResult result;
-    NINES_ASSIGN_OR_RETURN(
-        *result.mutable_sla(),
-        AssessSlaRisks(snapshot, request, routes, {}, control));
-    return result;
-  };
+  return kAnalysis.Prepare(input.spec.sla(), input);
 }
 
 JobSize Size(const Snapshot& snapshot, const v1::JobSpec& spec) {
@@ -122,21 +111,7 @@ JobKind SlaJob() { return {.name = "sla", .prepare = Prepare, .size = Size}; }
 
 absl::StatusOr<v1::AssessSlaResponse> calls::AssessSla(
     const v1::AssessSlaRequest& request, const Call& call) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         call.catalog.Resolve(request.topology()));
-  NINES_ASSIGN_OR_RETURN(const auto reservations,
-                         ReservationsOf(request, call.ledger));
-  NamedRoutes planned;
-  if (request.has_plan()) {
-    NINES_ASSIGN_OR_RETURN(const ParsedPlan plan,
-                           ParsePlan(*snapshot, request.plan(), call.bookings));
-    NINES_RETURN_IF_ERROR(CheckForPlan(*snapshot, request, plan));
-    NINES_ASSIGN_OR_RETURN(planned,
-                           RoutesOfPlan(*snapshot, plan, call.control));
-  }
-  return AssessSlaRisks(*snapshot, request,
-                        request.has_plan() ? planned : request.routes(),
-                        reservations, call.control);
+  return kAnalysis.Answer(request, call);
 }
 
 }  // namespace nines
