@@ -29,6 +29,12 @@ if(PROJECT_IS_TOP_LEVEL)
     add_link_options(-fuse-ld=mold)
   endif()
 endif()
+# For all but core. A sanitizer's tests take less time than optimising for them would; a fuzzer's
+# do not.
+set(NINES_LIGHT_OPTIMISATION -O1)
+if(NINES_SANITIZE AND NOT NINES_SANITIZE MATCHES fuzzer)
+  set(NINES_LIGHT_OPTIMISATION -O0)
+endif()
 if(NINES_SANITIZE)
   add_compile_options(-fsanitize=${NINES_SANITIZE} -fno-sanitize-recover=all
     -D_GLIBCXX_ASSERTIONS -g1)

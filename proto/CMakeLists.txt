@@ -27,14 +27,11 @@ target_link_libraries(nines_proto PUBLIC protobuf::libprotobuf absl::status
   absl::statusor absl::strings absl::cord)
 set_target_properties(nines_proto PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(nines_proto PUBLIC cxx_std_20)
-target_compile_options(nines_proto PRIVATE -O1)
-if(NINES_SANITIZE)
-  target_compile_options(nines_proto PRIVATE -O0)
-endif()
+target_compile_options(nines_proto PRIVATE ${NINES_LIGHT_OPTIMISATION})
 target_precompile_headers(nines_proto PRIVATE <google/protobuf/generated_message_reflection.h>
   <google/protobuf/message.h> <google/protobuf/reflection_ops.h> <google/protobuf/wire_format.h>)
 
 # The generated service, which only the server needs: the SDK calls by name.
 add_library(nines_grpc STATIC EXCLUDE_FROM_ALL ${out}/nines/v1/service.grpc.pb.cc)
 target_link_libraries(nines_grpc PUBLIC nines_proto gRPC::grpc++)
-target_compile_options(nines_grpc PRIVATE -O1)
+target_compile_options(nines_grpc PRIVATE ${NINES_LIGHT_OPTIMISATION})

@@ -8,7 +8,7 @@ target_link_libraries(nines_sdk PUBLIC nines_proto gRPC::grpc++)
 set_target_properties(nines_sdk PROPERTIES POSITION_INDEPENDENT_CODE ON)
 # As one file, since gRPC's headers take longer than all the code here.
 set_target_properties(nines_sdk PROPERTIES UNITY_BUILD ON)
-target_compile_options(nines_sdk PRIVATE -O1)
+target_compile_options(nines_sdk PRIVATE ${NINES_LIGHT_OPTIMISATION})
 nines_warnings(nines_sdk)
 
 if(NINES_TESTS)

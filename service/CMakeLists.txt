@@ -35,7 +35,8 @@ nines_provides(zlib ZLIB::ZLIB)
 
 # The time goes in core and in gRPC, so this folder favours a quick build.
 # At -O1, GCC 12 takes a moved std::variant for uninitialised.
-add_compile_options(-O1 -pthread $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+add_compile_options(${NINES_LIGHT_OPTIMISATION} -pthread
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 add_compile_definitions(NINES_VERSION="${PROJECT_VERSION}" BOOST_ALLOW_DEPRECATED_HEADERS)
 
 nines_folders(targets)
