@@ -3,6 +3,7 @@
 
 #include "service/base/call.h"
 #include "service/base/limits.h"
+#include "service/base/metrics.h"
 #include "service/routing/route_answer.h"
 #include "service/topology/catalog.h"
 
@@ -33,22 +34,24 @@ absl::StatusOr<std::vector<v1::Method>> MethodsOf(
 
 absl::Status AddScore(const Snapshot& snapshot,
                       const v1::CompareMethodsRequest& request,
-                      const Booked& booked, v1::Method method,
-                      const Control& control, v1::Comparison& comparison) {
+                      const Booked& booked, v1::Method method, const Call& call,
+                      v1::Comparison& comparison) {
   v1::MethodScore& score = *comparison.add_methods();
   std::vector<double> seconds;
   double unavailability = 0;
   for (const v1::RequestRow& row : request.requests()) {
     v1::RouteSpec spec = row.route();
     spec.mutable_search()->set_method(method);
-    const v1::Route route = AnswerOrRefuse(snapshot, spec, booked, control);
+    const v1::Route route =
+        AnswerOrRefuse(snapshot, spec, booked, call.control);
+    call.metrics.CountRoute(route);
     if (route.has_error())
       return At(row.place().empty()
                     ? absl::StrCat("request ", seconds.size() + 1)
                     : Printable(row.place()),
                 FromError(route.error()));
     // A search that was cut short would count against its method.
-    if (control.Interrupted())
+    if (call.control.Interrupted())
       return absl::DeadlineExceededError(
           "the deadline came before the last route");
     for (const std::string& warning : route.warnings()) {
@@ -92,7 +95,7 @@ absl::Status calls::CompareMethods(const v1::CompareMethodsRequest& request,
   comparison.set_request_count(request.requests_size());
   for (const v1::Method method : methods) {
     NINES_RETURN_IF_ERROR(
-        AddScore(*snapshot, request, booked, method, call.control, comparison));
+        AddScore(*snapshot, request, booked, method, call, comparison));
     if (!write(comparison)) return absl::CancelledError();
   }
   return absl::OkStatus();
