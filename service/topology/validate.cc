@@ -17,10 +17,10 @@ absl::Status CheckNumbers(const google::protobuf::Message& element) {
         field.descriptor->cpp_type() == Descriptor::CPPTYPE_INT32
             ? reflection.GetInt32(element, field.descriptor)
             : reflection.GetDouble(element, field.descriptor);
-    if (value >= field.least && value <= field.most) continue;
-    return field.quantity == Quantity::kProbability
-               ? CheckProbability(field.name, value)
-               : CheckRange(field.name, value, field.least, field.most);
+    NINES_RETURN_IF_ERROR(
+        field.quantity == Quantity::kProbability
+            ? CheckProbability(field.name, value)
+            : CheckRange(field.name, value, field.least, field.most));
   }
   return absl::OkStatus();
 }
