@@ -40,9 +40,8 @@ size_t Remove(Elements& elements, Origin& origin, Unwanted unwanted) {
   return count - kept;
 }
 
-// Returns whether the two directions gave different numbers.
-bool TakeWorse(const ElementField& field, const v1::Link& back,
-               v1::Link& link) {
+// Returns whether the two directions gave different numbers. Spoils `back`.
+bool TakeWorse(const ElementField& field, v1::Link& back, v1::Link& link) {
   using Descriptor = google::protobuf::FieldDescriptor;
   const auto& reflection = *v1::Link::GetReflection();
   const Descriptor* descriptor = field.descriptor;
@@ -67,14 +66,12 @@ bool TakeWorse(const ElementField& field, const v1::Link& back,
   if (both && field.quantity == Quantity::kText) return false;
   const bool differed = both && number(back) != number(link);
   if (!both || (differed && (number(back) > number(link)) ==
-                                (field.worse == Field::Worse::kHigher))) {
-    v1::Link theirs = back;
-    reflection.SwapFields(&link, &theirs, {descriptor});
-  }
+                                (field.worse == Field::Worse::kHigher)))
+    reflection.SwapFields(&link, &back, {descriptor});
   return differed;
 }
 
-bool TakeWorse(const v1::Link& back, v1::Link& link) {
+bool TakeWorse(v1::Link& back, v1::Link& link) {
   bool differed = false;
   for (const ElementField& field : FieldsOf(v1::Link::descriptor())) {
     if (field.worse != Field::Worse::kNeither)
