@@ -285,10 +285,7 @@ void PrintRoute(const v1::Route& route, bool searched) {
                              absl::StrJoin(path.links(), ","))});
   }
   rows.emplace_back();
-  rows.push_back(
-      {"Availability",
-       absl::StrCat(Percent(route.unavailability()), " (unavailability ",
-                    Scientific(route.unavailability()), ")")});
+  rows.push_back({"Availability", Figure(route.unavailability())});
   rows.push_back({"Downtime", Downtime(route.unavailability()) + " a year"});
   if (route.paths_size() > 1) {
     std::vector<std::string> shared;
