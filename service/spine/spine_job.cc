@@ -169,9 +169,9 @@ std::optional<bool> AvoidsSpine(v1::BackupRule value) {
 }
 
 // Also sets the problem's objective and its rule for backups.
-absl::StatusOr<SpineOptions> ParseOptions(const Network& network,
-                                          const v1::SpineSpec& spec,
+absl::StatusOr<SpineOptions> ParseOptions(const v1::SpineSpec& spec,
                                           SpineProblem& problem) {
+  const Network& network = problem.network;
   const std::optional<SpineMethod> method = MethodOf(spec.method());
   const std::optional<SpineObjective> objective = ObjectiveOf(spec.objective());
   const std::optional<bool> avoid_spine = AvoidsSpine(spec.backup());
@@ -277,7 +277,7 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
   NINES_RETURN_IF_ERROR(CheckNetwork(snapshot));
   SpineProblem problem = {snapshot.network()};
   NINES_ASSIGN_OR_RETURN(const SpineOptions options,
-                         ParseOptions(snapshot.network(), spec, problem));
+                         ParseOptions(spec, problem));
   NINES_RETURN_IF_ERROR(ParseWeights(snapshot, spec, problem));
   NINES_RETURN_IF_ERROR(ParsePairs(snapshot, spec, problem));
   return [&snapshot, &spec, problem, options](const Control& control) {
