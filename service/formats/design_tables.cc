@@ -11,16 +11,12 @@ namespace {
 absl::Status ReadRows(const Text& text, TableSchema schema,
                       const v1::TableOptions& options,
                       const std::function<absl::Status(const Table&)>& read) {
+  schema.max_rows = kMaxDemands;
   NINES_ASSIGN_OR_RETURN(Table table,
                          Table::Open(text, std::move(schema), options));
-  int rows = 0;
-  NINES_RETURN_IF_ERROR(table.ForEachRow([&] {
-    if (++rows <= kMaxDemands) return read(table);
-    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text.name,
-                 " has more than the limit of ", kMaxDemands, " rows");
-  }));
-  return rows == 0 ? BadFile(text.name, " has a header but no rows")
-                   : absl::OkStatus();
+  if (table.row_count() == 0)
+    return BadFile(text.name, " has a header but no rows");
+  return table.ForEachRow([&] { return read(table); });
 }
 
 }  // namespace

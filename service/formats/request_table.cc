@@ -48,19 +48,15 @@ absl::Status ParseBandwidth(const std::string& text, v1::RouteSpec& spec,
 absl::StatusOr<std::vector<RequestRow>> ReadRequests(
     const Text& text, const v1::TableOptions& options,
     const v1::RouteSpec& common, bool bookings) {
-  NINES_ASSIGN_OR_RETURN(
-      Table table,
-      Table::Open(text, bookings ? BookingSchema() : RequestSchema(), options));
+  TableSchema schema = bookings ? BookingSchema() : RequestSchema();
   // Each row repeats these two, and all must fit in one message.
-  const size_t most_rows = std::min<size_t>(
+  schema.max_rows = std::min<size_t>(
       kMaxRoutesInRequest,
       kMaxMessageBytes / (1 + common.ByteSizeLong() + text.name.size()));
+  NINES_ASSIGN_OR_RETURN(Table table,
+                         Table::Open(text, std::move(schema), options));
   std::vector<RequestRow> rows;
   NINES_RETURN_IF_ERROR(table.ForEachRow([&]() -> absl::Status {
-    if (rows.size() == most_rows) {
-      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text.name,
-                   " has more than the limit of ", most_rows, " rows");
-    }
     rows.push_back(
         {common, text.Place(table.line()), bookings ? table.Cell("id") : ""});
     v1::RouteSpec& spec = rows.back().spec;

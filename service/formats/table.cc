@@ -131,7 +131,7 @@ absl::StatusOr<Table> Table::Open(const Text& text, TableSchema schema,
   NINES_RETURN_IF_ERROR(table.FindHeader(options));
   NINES_RETURN_IF_ERROR(table.MatchColumns(options));
   table.decimal_mark_ = mark.empty() ? '\0' : mark[0];
-  if (mark.empty()) NINES_RETURN_IF_ERROR(table.FindDecimalMark());
+  NINES_RETURN_IF_ERROR(table.ScanRows());
   return table;
 }
 
@@ -215,10 +215,15 @@ absl::Status Table::MatchColumns(const v1::TableOptions& options) {
   return absl::OkStatus();
 }
 
-absl::Status Table::FindDecimalMark() {
+// Counts the rows, and finds the decimal mark unless it is given.
+absl::Status Table::ScanRows() {
   bool points = false;
   bool commas = false;
   NINES_RETURN_IF_ERROR(ForEachRow([&] {
+    if (++row_count_ > schema_.max_rows) {
+      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text_->name,
+                   " has more than the limit of ", schema_.max_rows, " rows");
+    }
     for (size_t i = 0; i < found_.size(); ++i) {
       const Quantity quantity = schema_.columns[i].quantity;
       if (found_[i].position < 0 || quantity == Quantity::kText) continue;
@@ -229,7 +234,8 @@ absl::Status Table::FindDecimalMark() {
     }
     return absl::OkStatus();
   }));
-  if (points != commas) decimal_mark_ = points ? '.' : ',';
+  if (decimal_mark_ == 0 && points != commas)
+    decimal_mark_ = points ? '.' : ',';
   return absl::OkStatus();
 }
 

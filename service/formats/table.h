@@ -29,6 +29,8 @@ struct TableSchema {
   // "links", as in the option "links.id".
   std::string kind;
   std::vector<Column> columns;
+  // A table with more is refused when it is opened.
+  size_t max_rows = SIZE_MAX;
 };
 
 class Table {
@@ -47,6 +49,7 @@ class Table {
 
   // Visits each row that is not empty, until `visit` fails.
   absl::Status ForEachRow(const std::function<absl::Status()>& visit);
+  size_t row_count() const { return row_count_; }
 
   // Of the row being visited. Empty if the table has no such column.
   const std::string& Cell(std::string_view column) const;
@@ -78,7 +81,7 @@ class Table {
   }
   absl::Status FindHeader(const v1::TableOptions& options);
   absl::Status MatchColumns(const v1::TableOptions& options);
-  absl::Status FindDecimalMark();
+  absl::Status ScanRows();
 
   const Text* text_;
   TableSchema schema_;
@@ -86,6 +89,7 @@ class Table {
   char decimal_mark_ = 0;
   std::vector<std::string> header_;
   int header_line_ = 0;
+  size_t row_count_ = 0;
   std::vector<Found> found_;
   std::vector<std::string> cells_;
   int line_ = 0;

@@ -118,15 +118,11 @@ class TopologyTables {
 
   absl::Status ReadRows(const Text& text, TableSchema schema, int limit,
                         RowReader read) {
+    schema.max_rows = limit;
     NINES_ASSIGN_OR_RETURN(
         Table table, Table::Open(text, std::move(schema), request_.options()));
     table.WarnOfSkipped(draft_.warnings);
-    int rows = 0;
-    return table.ForEachRow([&] {
-      if (++rows <= limit) return (this->*read)(table);
-      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text.name,
-                   " has more than the limit of ", limit, " rows");
-    });
+    return table.ForEachRow([&] { return (this->*read)(table); });
   }
 
   absl::Status ReadNode(const Table& table) {
