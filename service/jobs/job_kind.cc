@@ -1,4 +1,5 @@
 #include "service/jobs/job_kind.h"
+#include "core/routing/exact/branch_and_bound.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,13 +8,11 @@ namespace nines {
 
 int64_t JobKind::EstimatedBytes(const Snapshot& snapshot,
                                 const v1::JobSpec& spec) const {
-  // The cap on one search's tree.
-  constexpr double kSearchBytes = 256 << 20;
   const JobSize own = size == nullptr ? JobSize() : size(snapshot, spec);
   // Paths in a mesh are about as long as the root of its size.
   const double route_bytes =
       2000 + 600 * std::sqrt(snapshot.topology().nodes_size());
-  return static_cast<int64_t>(kSearchBytes + own.table_bytes +
+  return static_cast<int64_t>(BranchAndBound::kMaxTreeBytes + own.table_bytes +
                               static_cast<double>(own.routes) * route_bytes) +
          static_cast<int64_t>(2 * snapshot.EstimatedBytes());
 }
