@@ -132,11 +132,12 @@ absl::StatusOr<Exit> JobRunner::Run(
   if (interrupt.token().stop_requested())
     job = handle.Cancel(session_.options());
   NINES_RETURN_IF_ERROR(job.status());
+  const bool answered =
+      job->result().answer_case() != v1::JobResult::ANSWER_NOT_SET;
+  if (!answered && job->state() == v1::JOB_STATE_CANCELLED)
+    cancelled_in_ = job->progress().phase();
   // A file that cannot be written must not cost the answer.
-  const absl::Status kept =
-      keep && job->result().answer_case() != v1::JobResult::ANSWER_NOT_SET
-          ? keep(*job)
-          : absl::OkStatus();
+  const absl::Status kept = keep && answered ? keep(*job) : absl::OkStatus();
   NINES_ASSIGN_OR_RETURN(const Exit exit, PrintResult(session_, *job));
   NINES_RETURN_IF_ERROR(kept);
   return exit;

@@ -23,6 +23,12 @@ class JobRunner {
   absl::StatusOr<Exit> Run(
       v1::JobSpec spec, const std::function<absl::Status(v1::Job&)>& keep = {});
 
+  // If Run's job was cancelled before it had an answer: the phase that it was
+  // in.
+  const std::optional<std::string>& cancelled_in() const {
+    return cancelled_in_;
+  }
+
   // Makes this command run `job` between the nodes S and T of `spec`. `add`
   // declares its other options.
   template <class Spec>
@@ -40,6 +46,7 @@ class JobRunner {
   Session session_;
   std::string id_;
   bool detach_ = false;
+  std::optional<std::string> cancelled_in_;
 };
 
 // Waits for a job, with a progress bar if standard error is a terminal.

@@ -1,6 +1,7 @@
 // nines simulate.
 #include <iostream>
 
+#include "service/analysis/named_routes.h"
 #include "service/cli/commands.h"
 #include "service/cli/job_runner.h"
 #include "service/cli/print.h"
@@ -73,6 +74,40 @@ struct SimulateArguments {
   bool shared = false;
 };
 
+// Release 8b206cd ran the plan first, and started the simulation with its
+// routes. Only the same spec joins a job that it has left in a store.
+absl::Status PutRoutesForPlan(Session& session, v1::JobSpec& job) {
+  v1::JobSpec routing;
+  *routing.mutable_topology() = job.topology();
+  routing.set_allocated_plan(job.mutable_simulation()->release_plan());
+  const v1::PlanSpec& plan = routing.plan();
+  v1::GetTopologyRequest request;
+  request.set_name(job.topology().name());
+  NINES_ASSIGN_OR_RETURN(const auto stored, session.client().GetTopology(
+                                                request, session.options()));
+  routing.mutable_topology()->set_revision(stored.info().revision());
+  NINES_ASSIGN_OR_RETURN(const auto result, RunUnnamed(session, routing));
+  for (int i = 0; i < result.plan().routes_size(); ++i) {
+    std::optional<double> own;
+    if (!plan.demands().empty()) own = AvailabilityOf(plan.demands(i));
+    if (plan.topology_demands() &&
+        stored.topology().demands(i).has_availability())
+      own = stored.topology().demands(i).availability();
+    *job.mutable_simulation()->add_routes() = Named(
+        result.plan().routes(i), own ? own : AvailabilityOf(plan.route()));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Exit> SimulatePlan(JobRunner& runner, v1::JobSpec& job) {
+  absl::StatusOr<Exit> exit = runner.Run(job);
+  if (runner.cancelled_in() == "" || runner.cancelled_in() == "routing")
+    return absl::CancelledError("the plan was cancelled");
+  if (ReasonOf(exit.status()) != v1::ERROR_REASON_ID_IN_USE) return exit;
+  NINES_RETURN_IF_ERROR(PutRoutesForPlan(runner.session(), job));
+  return runner.Run(job);
+}
+
 absl::StatusOr<Exit> Simulate(SimulateArguments& arguments) {
   Session& session = arguments.runner.session();
   v1::SimulationSpec& spec = *arguments.job.mutable_simulation();
@@ -98,7 +133,8 @@ absl::StatusOr<Exit> Simulate(SimulateArguments& arguments) {
     NINES_RETURN_IF_ERROR(arguments.subject.Find(
         session, *arguments.job.mutable_topology(), spec));
   }
-  return arguments.runner.Run(arguments.job);
+  return spec.has_plan() ? SimulatePlan(arguments.runner, arguments.job)
+                         : arguments.runner.Run(arguments.job);
 }
 
 }  // namespace

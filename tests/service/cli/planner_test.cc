@@ -1,6 +1,7 @@
 // The commands of planners and of provisioning, as scripts see them.
 #include <csignal>
 
+#include "service/analysis/named_routes.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
@@ -73,6 +74,36 @@ TEST_F(CliOnServer, CtrlCPrintsTheBestAnswerSoFar) {
   EXPECT_EQ(route.Wait(), 0);
   EXPECT_THAT(route.out(), AllOf(HasSubstr("Path 2"), HasSubstr("not proven")));
   EXPECT_THAT(Run({"jobs"}).out, HasSubstr("cancelled"));
+}
+
+TEST_F(CliOnServer, SimulateFailsWhenItsPlanIsInterrupted) {
+  const Client client(server_.address());
+  Put(client, "hard", EndlessRequest().topology().inline_topology());
+  Process simulate({ProgramPath(), "simulate", "hard", "--to", "n806",
+                    "--max-paths", "8", "--max-work", "1e12", "--server",
+                    server_.address()});
+  simulate.AwaitLine("job ");
+  simulate.Signal(SIGINT);
+  EXPECT_EQ(simulate.Wait(), 3);
+}
+
+TEST_F(CliOnServer, SimulateJoinsAJobThatHasItsPlansRoutes) {
+  const Client client(server_.address());
+  v1::JobSpec job = Proto{
+      "topology { name: 'net' } simulation { years: 10 availability: 0.999 }"};
+  const auto plan =
+      Value(client.Run(Proto{"topology { name: 'net' } plan { concentrators: "
+                             "'Madrid' route { availability: 0.999 } }"}));
+  for (const v1::Route& route : plan.plan().routes())
+    *job.mutable_simulation()->add_routes() = Named(route, 0.999);
+  Value(client.Start(job, "old"));
+  const auto simulate = [&](const char* years) {
+    return Run({"simulate", "net", "--to", "Madrid", "--availability", "0.999",
+                "--years", years, "--id", "old"})
+        .status;
+  };
+  EXPECT_EQ(simulate("10"), 0);
+  EXPECT_EQ(simulate("11"), 2);
 }
 
 TEST_F(CliOnServer, AJobCanBeLeftAndFetchedLater) {
