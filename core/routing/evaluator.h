@@ -26,6 +26,21 @@ constexpr PathSet OnlyPath(int path) { return PathSet{1} << path; }
 constexpr PathSet FirstPaths(int count) { return OnlyPath(count) - 1; }
 constexpr bool SeveralPaths(PathSet set) { return (set & (set - 1)) != 0; }
 
+// Visits the number of each path in a set.
+template <class Visit>
+void ForEachPath(PathSet paths, Visit visit) {
+  for (int path = 0; paths != 0; ++path, paths >>= 1) {
+    if ((paths & 1) != 0) visit(path);
+  }
+}
+
+// Whether a risk is the source or the only destination, which any route shares.
+inline bool IsEnd(const Network& network, NodeId source,
+                  std::span<const NodeId> destinations, RiskId risk) {
+  return risk == network.Risk(source) ||
+         (destinations.size() == 1 && risk == network.Risk(destinations[0]));
+}
+
 // The total weight of the risks that hit exactly each set of paths.
 class RiskGroups {
  public:

@@ -9,7 +9,6 @@
 #include "absl/time/time.h"
 #include "core/model/probability.h"
 #include "service/base/status.h"
-#include "service/topology/snapshot.h"
 
 namespace nines {
 namespace {
@@ -72,24 +71,6 @@ void PrintRisks(const v1::Route& route) {
 
 }  // namespace
 
-std::string Percent(double unavailability) {
-  if (unavailability <= 0) return "100%";
-  if (unavailability < 1e-13)
-    return "100% less " + Scientific(100 * unavailability) + "%";
-  const int decimals = std::max(
-      1, static_cast<int>(std::ceil(-std::log10(unavailability) - 1e-9)));
-  int64_t whole = 100;
-  for (int i = 0; i < decimals; ++i) whole *= 10;
-  const int64_t up =
-      whole - std::llround(std::ceil(
-                  unavailability * static_cast<double>(whole) - 1e-6));
-  std::string text = absl::StrFormat("%d.%0*d", up / (whole / 100), decimals,
-                                     up % (whole / 100));
-  text.erase(text.find_last_not_of('0') + 1);
-  if (text.ends_with('.')) text.pop_back();
-  return text + "%";
-}
-
 std::string Duration(double seconds) {
   if (seconds >= 2 * 86400)
     return absl::StrFormat("%.3g days", seconds / 86400);
@@ -108,10 +89,6 @@ std::string Time(const google::protobuf::Timestamp& time) {
   return absl::FormatTime("%Y-%m-%d %H:%M:%S UTC",
                           absl::FromUnixSeconds(time.seconds()),
                           absl::UTCTimeZone());
-}
-
-std::string Scientific(double number) {
-  return absl::StrFormat("%.3e", number);
 }
 
 std::string Figure(double unavailability) {
@@ -156,11 +133,6 @@ void PrintFilled(TextRows rows) {
       row.erase(row.begin() + static_cast<ptrdiff_t>(column));
   }
   PrintTable(rows);
-}
-
-std::string ElementName(const v1::Element& element) {
-  return KindName(element.kind()) + " " + element.id() +
-         (element.label().empty() ? "" : " (" + element.label() + ")");
 }
 
 std::string Sites(const v1::Path& path) {

@@ -7,18 +7,16 @@
 #include "nines/v1/analysis.pb.h"
 #include "nines/v1/reservations.pb.h"
 #include "nines/v1/routing.pb.h"
+#include "service/base/percent.h"
+#include "service/topology/snapshot.h"
 
 namespace nines {
 
-// "99.99953%": three digits past the nines, never rounded up.
-std::string Percent(double unavailability);
 // "2.5 minutes", of a year.
 std::string Downtime(double unavailability);
 std::string Duration(double seconds);
 // "2026-03-01 14:05:09 UTC".
 std::string Time(const google::protobuf::Timestamp& time);
-// "4.71e-06".
-std::string Scientific(double number);
 // "99.99953% (unavailability 4.710e-06)".
 std::string Figure(double unavailability);
 // "4.710e-06 (99.99953%, 149 s a year)".
@@ -32,8 +30,6 @@ std::string Share(double share);
 // "2.1 (1.9 to 2.4)".
 std::string WithInterval(const v1::Estimate& estimate,
                          std::string (*write)(double));
-// "link L7".
-std::string ElementName(const v1::Element& element);
 // "Madrid - Toledo - Sevilla".
 std::string Sites(const v1::Path& path);
 // "met", "infeasible" and so on.

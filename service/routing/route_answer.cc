@@ -5,7 +5,6 @@
 
 #include "absl/strings/str_format.h"
 #include "core/routing/exact/diagnosis.h"
-#include "core/routing/exact/restrictions.h"
 #include "service/base/status.h"
 
 namespace nines {
@@ -17,15 +16,6 @@ constexpr size_t kShortfallElements = 100;
 RouteEvaluator& Evaluator() {
   thread_local RouteEvaluator evaluator;
   return evaluator;
-}
-
-void Render(const Snapshot& snapshot, const RiskShare& share,
-            v1::RouteRisk& risk) {
-  *risk.mutable_element() = snapshot.Describe(share.risk);
-  risk.set_unavailability(
-      snapshot.network().unavailability(share.risk).value());
-  ForEachPath(share.paths, [&](int path) { risk.add_paths(path); });
-  risk.set_saving(share.saving);
 }
 
 void RenderPath(const Snapshot& snapshot, NodeId source, const Path& path,
@@ -46,70 +36,6 @@ void RenderPath(const Snapshot& snapshot, NodeId source, const Path& path,
   out.set_length_km(measures.length_km);
   out.set_delay_ms(measures.delay_ms);
   out.set_cost(measures.cost);
-}
-
-v1::Route RenderRoute(const Snapshot& snapshot, NodeId source,
-                      std::span<const NodeId> destinations,
-                      std::span<const Path> paths, bool with_limiting_risks) {
-  const Network& network = snapshot.network();
-  v1::Route route;
-  route.set_source(snapshot.node(source).id());
-  route.set_destination(snapshot.node(destinations[0]).id());
-  route.set_revision(snapshot.revision());
-  for (const std::string& warning : snapshot.warnings())
-    route.add_warnings(warning);
-  RouteEvaluator& evaluator = Evaluator();
-  const Weight weight = evaluator.Evaluate(network, source, paths);
-  route.set_unavailability(DownChance(weight));
-  route.set_availability(std::exp(-weight));
-  route.set_downtime_minutes_per_year(route.unavailability() * kHoursPerYear *
-                                      60);
-  for (int i = 0; i < std::ssize(paths); ++i) {
-    RenderPath(snapshot, source, paths[i], evaluator.groups().Total(i),
-               *route.add_paths());
-  }
-
-  const auto shared = [&](RiskId risk) {
-    return SeveralPaths(evaluator.users()[risk]) &&
-           !IsEnd(network, source, destinations, risk);
-  };
-  if (!with_limiting_risks &&
-      std::ranges::none_of(evaluator.users().keys(), shared)) {
-    return route;
-  }
-  for (const RiskShare& share : evaluator.RankRisks(network)) {
-    if (shared(share.risk)) Render(snapshot, share, *route.add_shared_risks());
-    if (with_limiting_risks && share.saving > 0 &&
-        route.limiting_risks_size() < int{kLimitingRisks}) {
-      Render(snapshot, share, *route.add_limiting_risks());
-    }
-  }
-  return route;
-}
-
-void WarnOfAssumedMeasures(const Snapshot& snapshot, const RouteQuery& query,
-                           v1::Route& route) {
-  const Assumptions& assumed = snapshot.assumptions();
-  const bool by_delay = std::min(query.limits.delay_ms,
-                                 query.max_delay_difference_ms) < kInfinity;
-  const bool by_length = query.limits.length_km < kInfinity ||
-                         query.objective == Objective::kLeastLength ||
-                         (by_delay && assumed.delays > 0);
-  if (by_delay && assumed.delays > 0) {
-    route.add_warnings(Count(assumed.delays, "link") +
-                       " without a delay: assumed 5 microseconds a kilometre");
-  }
-  if (by_length && assumed.lengths > assumed.failures_without_length) {
-    route.add_warnings(absl::StrCat(
-        Count(assumed.lengths, "link"),
-        " without a length or coordinates: assumed ",
-        CompleteDefaults(snapshot.topology().defaults()).length_km(),
-        " km long"));
-  }
-  if (query.objective == Objective::kLeastCost && assumed.costs > 0) {
-    route.add_warnings(Count(assumed.costs, "link") +
-                       " without a cost: assumed 1");
-  }
 }
 
 std::pair<v1::ShortfallReason, std::string> Word(const Diagnosis& diagnosis,
@@ -205,6 +131,80 @@ void ExplainShortfall(const Snapshot& snapshot, const RouteRequest& request,
 
 }  // namespace
 
+void RenderRisk(const Snapshot& snapshot, const RiskShare& share,
+                v1::RouteRisk& risk) {
+  *risk.mutable_element() = snapshot.Describe(share.risk);
+  risk.set_unavailability(
+      snapshot.network().unavailability(share.risk).value());
+  ForEachPath(share.paths, [&](int path) { risk.add_paths(path); });
+  risk.set_saving(share.saving);
+}
+
+v1::Route RenderRoute(const Snapshot& snapshot, NodeId source,
+                      std::span<const NodeId> destinations,
+                      std::span<const Path> paths, bool with_limiting_risks) {
+  const Network& network = snapshot.network();
+  v1::Route route;
+  route.set_source(snapshot.node(source).id());
+  route.set_destination(snapshot.node(destinations[0]).id());
+  route.set_revision(snapshot.revision());
+  for (const std::string& warning : snapshot.warnings())
+    route.add_warnings(warning);
+  RouteEvaluator& evaluator = Evaluator();
+  const Weight weight = evaluator.Evaluate(network, source, paths);
+  route.set_unavailability(DownChance(weight));
+  route.set_availability(std::exp(-weight));
+  route.set_downtime_minutes_per_year(route.unavailability() * kHoursPerYear *
+                                      60);
+  for (int i = 0; i < std::ssize(paths); ++i) {
+    RenderPath(snapshot, source, paths[i], evaluator.groups().Total(i),
+               *route.add_paths());
+  }
+
+  const auto shared = [&](RiskId risk) {
+    return SeveralPaths(evaluator.users()[risk]) &&
+           !IsEnd(network, source, destinations, risk);
+  };
+  if (!with_limiting_risks &&
+      std::ranges::none_of(evaluator.users().keys(), shared)) {
+    return route;
+  }
+  for (const RiskShare& share : evaluator.RankRisks(network)) {
+    if (shared(share.risk))
+      RenderRisk(snapshot, share, *route.add_shared_risks());
+    if (with_limiting_risks && share.saving > 0 &&
+        route.limiting_risks_size() < int{kLimitingRisks}) {
+      RenderRisk(snapshot, share, *route.add_limiting_risks());
+    }
+  }
+  return route;
+}
+
+void WarnOfAssumedMeasures(const Snapshot& snapshot, const RouteQuery& query,
+                           v1::Route& route) {
+  const Assumptions& assumed = snapshot.assumptions();
+  const bool by_delay = std::min(query.limits.delay_ms,
+                                 query.max_delay_difference_ms) < kInfinity;
+  const bool by_length = query.limits.length_km < kInfinity ||
+                         query.objective == Objective::kLeastLength ||
+                         (by_delay && assumed.delays > 0);
+  if (by_delay && assumed.delays > 0) {
+    route.add_warnings(Count(assumed.delays, "link") +
+                       " without a delay: assumed 5 microseconds a kilometre");
+  }
+  if (by_length && assumed.lengths > assumed.failures_without_length) {
+    route.add_warnings(absl::StrCat(
+        Count(assumed.lengths, "link"),
+        " without a length or coordinates: assumed ",
+        CompleteDefaults(snapshot.topology().defaults()).length_km(),
+        " km long"));
+  }
+  if (query.objective == Objective::kLeastCost && assumed.costs > 0) {
+    route.add_warnings(Count(assumed.costs, "link") +
+                       " without a cost: assumed 1");
+  }
+}
+
 v1::Route AnswerRoute(const Snapshot& snapshot, const RouteRequest& request,
                       const Control& control) {
   thread_local Router router;
@@ -262,12 +262,6 @@ v1::Route EvaluateGiven(const Snapshot& snapshot, const GivenRoute& given) {
         "the paths end at different nodes; reaching any of them counts as up");
   }
   return route;
-}
-
-bool IsEnd(const Network& network, NodeId source,
-           std::span<const NodeId> destinations, RiskId risk) {
-  return risk == network.Risk(source) ||
-         (destinations.size() == 1 && risk == network.Risk(destinations[0]));
 }
 
 }  // namespace nines

@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "core/routing/evaluator.h"
 #include "nines/v1/routing.pb.h"
 #include "service/routing/route_request.h"
 
@@ -23,8 +24,14 @@ v1::Route DescribeResult(const Snapshot& snapshot, const RouteRequest& request,
 
 v1::Route EvaluateGiven(const Snapshot& snapshot, const GivenRoute& given);
 
-// Whether a risk is the source or the only destination, which any route shares.
-bool IsEnd(const Network& network, NodeId source,
-           std::span<const NodeId> destinations, RiskId risk);
+// The paths with their figures and what they share, but no outcome.
+v1::Route RenderRoute(const Snapshot& snapshot, NodeId source,
+                      std::span<const NodeId> destinations,
+                      std::span<const Path> paths, bool with_limiting_risks);
+void RenderRisk(const Snapshot& snapshot, const RiskShare& share,
+                v1::RouteRisk& risk);
+// Says which delays, lengths or costs that the query turns on are assumed.
+void WarnOfAssumedMeasures(const Snapshot& snapshot, const RouteQuery& query,
+                           v1::Route& route);
 
 }  // namespace nines

@@ -157,6 +157,11 @@ double Snapshot::RepairHours(RiskId risk) const {
   return LinkRepairHours(given, CompleteDefaults(topology_->defaults()));
 }
 
+std::string ElementName(const v1::Element& element) {
+  return KindName(element.kind()) + " " + element.id() +
+         (element.label().empty() ? "" : " (" + element.label() + ")");
+}
+
 std::string KindName(v1::ElementKind kind) {
   if (kind == v1::ELEMENT_KIND_LINK) return "link";
   return kind == v1::ELEMENT_KIND_NODE ? "node" : "SRLG";

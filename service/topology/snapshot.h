@@ -84,5 +84,7 @@ using SnapshotPtr = std::shared_ptr<const Snapshot>;
 
 // "link", "node" or "SRLG".
 std::string KindName(v1::ElementKind kind);
+// "link L7".
+std::string ElementName(const v1::Element& element);
 
 }  // namespace nines

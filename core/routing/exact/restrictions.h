@@ -99,12 +99,4 @@ class Restrictions {
   std::array<Weight, kMaxPaths> untracked_weight_{};
 };
 
-// Visits the number of each path in a set.
-template <class Visit>
-void ForEachPath(PathSet paths, Visit visit) {
-  for (int path = 0; paths != 0; ++path, paths >>= 1) {
-    if ((paths & 1) != 0) visit(path);
-  }
-}
-
 }  // namespace nines
