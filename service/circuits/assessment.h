@@ -1,7 +1,7 @@
 // How reservations fare on a topology as it is now.
 #pragma once
 
-#include "service/circuits/reservation_table.h"
+#include "service/circuits/tables/reservation_table.h"
 
 namespace nines {
 

@@ -10,7 +10,7 @@
 #include <functional>
 
 #include "core/model/control.h"
-#include "service/circuits/reservation_table.h"
+#include "service/circuits/tables/reservation_table.h"
 #include "service/topology/catalog.h"
 
 namespace nines {

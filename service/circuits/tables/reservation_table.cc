@@ -1,4 +1,4 @@
-#include "service/circuits/reservation_table.h"
+#include "service/circuits/tables/reservation_table.h"
 
 #include "absl/strings/str_join.h"
 #include "service/base/status.h"
