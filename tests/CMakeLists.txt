@@ -21,12 +21,14 @@ include(GoogleTest)
 
 nines_library(nines_oracle
   SOURCES
+    oracle/circuit_oracle.cc
     oracle/downtime_oracle.cc
     oracle/protection_oracle.cc
     oracle/route_oracle.cc
     oracle/spine_oracle.cc
     oracle/state_oracle.cc
     support/networks.cc
+    support/random_circuits.cc
     support/synthetic_log.cc
   USES nines_core_estimation)
 
@@ -43,6 +45,7 @@ nines_library(nines_test_support
     support/booking_load.cc
     support/browser.cc
     support/certificates.cc
+    support/circuits.cc
     support/drills.cc
     support/files.cc
     support/messages.cc
@@ -79,7 +82,7 @@ foreach(verb start stop)
 endforeach()
 set_tests_properties(postgresql.start PROPERTIES FIXTURES_SETUP postgres)
 set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
-set(storeless Bandwidth Cli Client *Command *Commands Export Fields Gml Kinds Logs Map Percent PublicData
+set(storeless Bandwidth Cli Client *Command *Commands Export Fields Gml Kinds LinkMatching Logs Map Percent PublicData
   SharedData Store Tokens WorkerPool)
 list(JOIN storeless ".*:" storeless)
 foreach(tests service_tests concurrency_tests)

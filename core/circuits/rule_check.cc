@@ -1,0 +1,241 @@
+#include "core/circuits/rule_check.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace nines {
+namespace {
+
+// How many risks a missed target names, where none is out of service.
+constexpr size_t kCostliestRisks = 3;
+
+// The links of `path` that `other` lacks, the greatest by `measure` first.
+std::vector<RiskId> LinksBy(const Network& network, double LinkSpec::*measure,
+                            Path path, Path other = {}) {
+  std::ranges::sort(other);
+  std::erase_if(path, [&](LinkId link) {
+    return std::ranges::binary_search(other, link);
+  });
+  if (measure != nullptr) {
+    std::ranges::stable_sort(path, std::greater(), [&](LinkId link) {
+      return network.link(link).*measure;
+    });
+  }
+  std::vector<RiskId> risks;
+  for (const LinkId link : path) risks.push_back(Network::Risk(link));
+  return risks;
+}
+
+bool PassesInOrder(const Network& network, const RouteQuery& rules,
+                   const Path& path) {
+  auto next = rules.via.begin();
+  NodeId node = rules.source;
+  for (const LinkId link : path) {
+    node = network.Opposite(link, node);
+    if (next != rules.via.end() && *next == node) ++next;
+  }
+  return next == rules.via.end();
+}
+
+}  // namespace
+
+bool Minds(const Network& network, const Circuit& asker, RiskId risk) {
+  if (network.kind(risk) == RiskKind::kLink) return true;
+  if (network.kind(risk) == RiskKind::kSrlg) return asker.diversity.srlgs;
+  const NodeId node = network.AsNode(risk);
+  return asker.diversity.nodes && node != asker.rules.source &&
+         std::ranges::count(asker.rules.via, node) == 0 &&
+         std::ranges::count(asker.rules.destinations, node) == 0;
+}
+
+void RuleCheck::Start(const Network& network, const Circuit& circuit) {
+  network_ = &network;
+  circuit_ = &circuit;
+  std::vector<Path> standing;
+  if (circuit.removed != 0)
+    ForEachPath(circuit.standing(),
+                [&](int path) { standing.push_back(circuit.paths[path]); });
+  weight_ =
+      evaluator_.Evaluate(network, circuit.rules.source,
+                          circuit.removed == 0 ? circuit.paths : standing);
+  down_ = 0;
+  ForEachPath(circuit.all(), [&](int path) {
+    if (DownChance(PathWeight(path)) == 1) down_ |= OnlyPath(path);
+  });
+}
+
+Weight RuleCheck::PathWeight(int path) const {
+  if ((circuit_->removed & OnlyPath(path)) != 0) return kDownWeight;
+  return evaluator_.groups().Total(
+      std::popcount(circuit_->standing() & FirstPaths(path)));
+}
+
+PathSet RuleCheck::Spread(PathSet set) const {
+  if (circuit_->removed == 0) return set;
+  PathSet spread = 0;
+  ForEachPath(circuit_->standing(), [&](int path) {
+    spread |= (set & 1) << path;
+    set >>= 1;
+  });
+  return spread;
+}
+
+bool RuleCheck::IsEnd(RiskId risk) const {
+  return nines::IsEnd(*network_, circuit_->rules.source,
+                      circuit_->rules.destinations, risk);
+}
+
+std::vector<RiskId> RuleCheck::OutOfService(PathSet paths) const {
+  std::vector<RiskId> out;
+  if ((paths & down_) == 0) return out;
+  for (const RiskId risk : risks()) {
+    if (network_->weight(risk) >= kDownWeight && (UsersOf(risk) & paths) != 0)
+      out.push_back(risk);
+  }
+  return out;
+}
+
+std::vector<RiskShare> RuleCheck::SharedRisks() const {
+  const auto shared = [&](RiskId risk) {
+    return SeveralPaths(evaluator_.users()[risk]) && !IsEnd(risk);
+  };
+  if (std::ranges::none_of(risks(), shared)) return {};
+  std::vector<RiskShare> shares = evaluator_.RankRisks(*network_);
+  std::erase_if(shares,
+                [&](const RiskShare& share) { return !shared(share.risk); });
+  for (RiskShare& share : shares) share.paths = Spread(share.paths);
+  return shares;
+}
+
+std::vector<Breach> RuleCheck::Breaches() {
+  std::vector<Breach> breaches;
+  CheckTarget(breaches);
+  const int count = circuit_->path_count();
+  if (count > 1 && down_ != 0)
+    breaches.push_back({Rule::kProtection, down_, OutOfService(down_)});
+  if (count < circuit_->rules.min_paths) {
+    breaches.push_back(
+        {.rule = Rule::kProtection,
+         .value = count,
+         .limit = static_cast<double>(circuit_->rules.min_paths)});
+  }
+  if (circuit_->standing() == 0) return breaches;
+  rules_.Start(*network_, circuit_->rules);
+  CheckMeasures(breaches);
+  CheckElements(breaches);
+  std::ranges::stable_sort(breaches, {}, &Breach::rule);
+  return breaches;
+}
+
+void RuleCheck::CheckTarget(std::vector<Breach>& breaches) const {
+  const RouteQuery& rules = circuit_->rules;
+  if (DownChance(weight_) < 1 && weight_ <= TargetWeight(rules)) return;
+  Breach breach = {Rule::kTarget, down_, OutOfService(down_)};
+  if (rules.target) {
+    breach.value = DownChance(weight_);
+    breach.limit = rules.target->value();
+  }
+  if (down_ == 0) {
+    for (const RiskShare& share : evaluator_.RankRisks(*network_)) {
+      if (share.saving > 0 && breach.risks.size() < kCostliestRisks)
+        breach.risks.push_back(share.risk);
+    }
+  }
+  breaches.push_back(std::move(breach));
+}
+
+void RuleCheck::CheckMeasures(std::vector<Breach>& breaches) const {
+  const RouteQuery& rules = circuit_->rules;
+  if (!rules.limits.any() && rules.max_delay_difference_ms == kInfinity) return;
+  const std::vector<Path>& paths = circuit_->paths;
+  std::array<double, kMaxPaths> delays{};
+  ForEachPath(circuit_->standing(), [&](int path) {
+    const PathMeasures measures = Measure(*network_, paths[path]);
+    delays[path] = measures.delay_ms;
+    if (path < circuit_->fixed_count) return;
+    const auto limit = [&](Rule rule, double value, double most,
+                           double LinkSpec::*measure) {
+      if (value > WithRounding(most))
+        breaches.push_back({rule, OnlyPath(path),
+                            LinksBy(*network_, measure, paths[path]), value,
+                            most});
+    };
+    limit(Rule::kDelay, measures.delay_ms, rules.limits.delay_ms,
+          &LinkSpec::delay_ms);
+    limit(Rule::kHops, measures.hops, rules.limits.hops, nullptr);
+    limit(Rule::kLength, measures.length_km, rules.limits.length_km,
+          &LinkSpec::length_km);
+    ForEachPath(circuit_->standing() & FirstPaths(path), [&](int other) {
+      if (rules_.DelaysAgree(delays[path], delays[other])) return;
+      const int slow = delays[path] > delays[other] ? path : other;
+      const int fast = path + other - slow;
+      std::vector<RiskId> links =
+          LinksBy(*network_, &LinkSpec::delay_ms, paths[slow], paths[fast]);
+      for (const RiskId link :
+           LinksBy(*network_, nullptr, paths[fast], paths[slow]))
+        links.push_back(link);
+      breaches.push_back({Rule::kDelayDifference,
+                          OnlyPath(slow) | OnlyPath(fast), std::move(links),
+                          delays[slow] - delays[fast],
+                          rules.max_delay_difference_ms});
+    });
+  });
+}
+
+void RuleCheck::CheckElements(std::vector<Breach>& breaches) const {
+  const RouteQuery& rules = circuit_->rules;
+  Breach shared = {Rule::kDisjointness};
+  Breach excluded = {Rule::kExclusion};
+  for (const RiskId risk : risks()) {
+    const PathSet users = UsersOf(risk);
+    const PathSet bound = users & circuit_->not_fixed();
+    if (bound == 0) continue;
+    if (SeveralPaths(users) && rules_.Exclusive(risk)) {
+      shared.paths |= users;
+      shared.risks.push_back(risk);
+    }
+    if (rules_.Barred(risk)) {
+      excluded.paths |= bound;
+      excluded.risks.push_back(risk);
+    }
+  }
+  Breach astray = {Rule::kVia};
+  ForEachPath(
+      rules.via.empty() ? 0 : circuit_->standing() & circuit_->not_fixed(),
+      [&](int path) {
+        if (!PassesInOrder(*network_, rules, circuit_->paths[path]))
+          astray.paths |= OnlyPath(path);
+      });
+  for (const NodeId node : rules.via) {
+    if (node != rules.source) astray.risks.push_back(network_->Risk(node));
+  }
+  for (Breach* breach : {&shared, &excluded, &astray}) {
+    if (breach->paths != 0) breaches.push_back(std::move(*breach));
+  }
+}
+
+Breach RuleCheck::Overlap(const Circuit& other, bool asks,
+                          bool is_asked) const {
+  Breach breach = {Rule::kDiversity};
+  ForEachPath(other.standing(), [&](int path) {
+    network_->ForEachRisk(other.rules.source, other.paths[path],
+                          [&](RiskId risk) {
+                            PathSet offending = 0;
+                            if (asks && Minds(*network_, *circuit_, risk))
+                              offending = circuit_->not_fixed();
+                            if (is_asked && path >= other.fixed_count &&
+                                Minds(*network_, other, risk))
+                              offending = circuit_->all();
+                            offending &= UsersOf(risk);
+                            if (offending == 0) return;
+                            breach.paths |= offending;
+                            breach.risks.push_back(risk);
+                          });
+  });
+  std::ranges::sort(breach.risks);
+  breach.risks.erase(std::unique(breach.risks.begin(), breach.risks.end()),
+                     breach.risks.end());
+  return breach;
+}
+
+}  // namespace nines

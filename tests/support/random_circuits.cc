@@ -1,0 +1,57 @@
+#include "tests/support/random_circuits.h"
+
+#include <numeric>
+
+#include "tests/oracle/route_oracle.h"
+
+namespace nines::test {
+namespace {
+
+void AddRules(Random& random, const Network& network, Circuit& circuit) {
+  RouteQuery& rules = circuit.rules;
+  const PathMeasures first = Measure(network, circuit.paths[0]);
+  const auto near = [&](double value) {
+    return random.Chance(0.25) ? 0.5 + value * random.LogUniform(0.7, 2)
+                               : kInfinity;
+  };
+  rules.limits = {std::ceil(near(first.hops - 1)), near(first.length_km),
+                  near(first.delay_ms)};
+  rules.max_delay_difference_ms = near(first.delay_ms / 3);
+  const double down =
+      oracle::RouteUnavailability(network, rules.source, circuit.paths);
+  if (down > 0 && random.Chance(0.4))
+    rules.target =
+        Unavailability(std::min(0.9, down * random.LogUniform(0.5, 8)));
+  rules.max_paths = std::max(2, circuit.path_count());
+  rules.min_paths = random.Chance(0.2) ? 2 : 1;
+  rules.disjoint = {random.Chance(0.2), random.Chance(0.2), random.Chance(0.2)};
+  circuit.diversity = {true, random.Chance(0.4), random.Chance(0.4)};
+  if (random.Chance(0.2))
+    rules.excluded = {Network::Risk(random.Pick<LinkId>(network.link_count()))};
+}
+
+}  // namespace
+
+Circuit RandomCircuit(Random& random, const Network& network) {
+  std::vector<NodeId> unused;
+  for (const NodeId node : network.nodes()) unused.push_back(node);
+  const auto take = [&] {
+    std::swap(unused[random.Pick<size_t>(unused.size())], unused.back());
+    const NodeId node = unused.back();
+    unused.pop_back();
+    return node;
+  };
+  Circuit circuit = {{.source = take(), .destinations = {take()}}};
+  RouteQuery& rules = circuit.rules;
+  if (random.Chance(0.15)) rules.destinations.push_back(take());
+  while (rules.via.size() < 2 && !unused.empty() && random.Chance(0.15))
+    rules.via.push_back(take());
+  const std::vector<Path> paths =
+      oracle::AllPaths(network, rules.source, rules.destinations);
+  for (int count = random.Between(1, 3); count > 0; --count)
+    circuit.paths.push_back(paths[random.Pick<size_t>(paths.size())]);
+  AddRules(random, network, circuit);
+  return circuit;
+}
+
+}  // namespace nines::test
