@@ -1,4 +1,4 @@
-set(subjects analysis design errors estimation files jobs operations protection
+set(subjects analysis circuits design errors estimation files jobs operations protection
   reservations routing service simulation topology)
 set(out ${CMAKE_CURRENT_BINARY_DIR})
 

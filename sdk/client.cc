@@ -3,6 +3,7 @@
 #include <random>
 
 #include "absl/strings/str_cat.h"
+#include "sdk/resume.h"
 
 namespace nines {
 
@@ -50,6 +51,23 @@ absl::StatusOr<v1::JobResult> Client::Run(
   if (job->state() != v1::JOB_STATE_DONE)
     return absl::CancelledError("the job was cancelled");
   return job->result();
+}
+
+absl::Status Client::FollowReservations(
+    v1::WatchReservationsRequest request,
+    const Reader<v1::ReservationEvent>& reader,
+    const CallOptions& options) const {
+  return internal::Resume(options,
+                          [&](const CallOptions& rest, const auto& arrived) {
+                            return WatchReservations(
+                                request,
+                                [&](const v1::ReservationEvent& event) {
+                                  request.set_after_sequence(event.sequence());
+                                  arrived();
+                                  return reader(event);
+                                },
+                                rest);
+                          });
 }
 
 #define NINES_DEFINE(Name, Spec, Answer, field)                               \

@@ -1,37 +1,27 @@
 #include "nines/job.h"
 
-#include "nines/errors.h"
+#include "sdk/resume.h"
 
 namespace nines {
 
 absl::StatusOr<v1::Job> JobHandle::Wait(const OnProgress& on_progress,
                                         const CallOptions& options) const {
-  using std::chrono::steady_clock;
-  const steady_clock::time_point start = steady_clock::now();
   v1::WatchJobRequest request;
   request.set_id(id_);
-  CallOptions rest = options;
-  for (int fruitless = 0;;) {
-    const absl::Status status = connection_->WatchJob(
-        request,
-        [&](const v1::JobEvent& event) {
-          request.set_after_sequence(event.sequence());
-          if (on_progress) on_progress(event);
-          fruitless = 0;
-          return true;
-        },
-        rest);
-    if (status.ok()) return Get({.stop = options.stop});
-    // A call that brought nothing has used up its retries already.
-    const bool passing = absl::IsUnavailable(status) ||
-                         ReasonOf(status) == v1::ERROR_REASON_OVERLOADED;
-    if (!passing || ++fruitless > 1) return status;
-    if (options.timeout) {
-      rest.timeout = *options.timeout -
-                     std::chrono::duration_cast<std::chrono::milliseconds>(
-                         steady_clock::now() - start);
-    }
-  }
+  const absl::Status status = internal::Resume(
+      options, [&](const CallOptions& rest, const auto& arrived) {
+        return connection_->WatchJob(
+            request,
+            [&](const v1::JobEvent& event) {
+              request.set_after_sequence(event.sequence());
+              if (on_progress) on_progress(event);
+              arrived();
+              return true;
+            },
+            rest);
+      });
+  if (!status.ok()) return status;
+  return Get({.stop = options.stop});
 }
 
 absl::StatusOr<v1::Job> JobHandle::Get(const CallOptions& options) const {

@@ -21,6 +21,8 @@
   CALL(AssessSla, AssessSlaResponse)                   \
   CALL(EstimateFigures, EstimateFiguresResponse)       \
   CALL(PatchTopology, PatchTopologyResponse)           \
+  CALL(SyncTopology, PatchTopologyResponse)            \
+  CALL(PreviewChange, PatchTopologyResponse)           \
   CALL(Reserve, Reservation)                           \
   CALL(ReserveBatch, ReserveBatchResponse)             \
   CALL(ConfirmReservation, Reservation)                \
@@ -28,6 +30,8 @@
   CALL(ReleaseReservation, ReleaseReservationResponse) \
   CALL(GetReservation, Reservation)                    \
   CALL(ListReservations, ListReservationsResponse)     \
+  CALL(ExportReservations, ExportReservationsResponse) \
+  CALL(GetUsage, Usage)                                \
   CALL(StartJob, Job)                                  \
   CALL(GetJob, Job)                                    \
   CALL(ListJobs, ListJobsResponse)                     \
@@ -36,9 +40,12 @@
   CALL(ListAuditRecords, ListAuditRecordsResponse)
 
 // The calls with a stream of responses, in the same form.
-#define NINES_STREAM_CALLS(CALL)    \
-  CALL(ComputeRoutes, Route)        \
-  CALL(CompareMethods, Comparison)  \
-  CALL(WatchTopology, TopologyInfo) \
-  CALL(WatchJob, JobEvent)          \
+#define NINES_STREAM_CALLS(CALL)            \
+  CALL(ComputeRoutes, Route)                \
+  CALL(CompareMethods, Comparison)          \
+  CALL(WatchTopology, TopologyInfo)         \
+  CALL(WatchReservations, ReservationEvent) \
+  CALL(CheckCircuits, CircuitCheck)         \
+  CALL(AdoptCircuits, Adoption)             \
+  CALL(WatchJob, JobEvent)                  \
   CALL(BackUpStore, BackupChunk)

@@ -36,6 +36,8 @@ absl::StatusCode CodeFor(v1::ErrorReason reason) {
     case v1::ERROR_REASON_STORE_DAMAGED:
       return absl::StatusCode::kDataLoss;
     case v1::ERROR_REASON_IN_USE:
+    case v1::ERROR_REASON_EVENTS_MISSING:
+    case v1::ERROR_REASON_AMBIGUOUS_LINKS:
     case v1::ERROR_REASON_STORE_TOO_NEW:
       return absl::StatusCode::kFailedPrecondition;
     case v1::ERROR_REASON_UNSPECIFIED:

@@ -65,6 +65,12 @@ class Client {
   // For a job that was started earlier, perhaps by another program.
   JobHandle Job(const std::string& id) const { return {connection_, id}; }
 
+  // WatchReservations, but when the stream breaks it goes on after the last
+  // event, on any replica. A timeout is for the whole.
+  absl::Status FollowReservations(v1::WatchReservationsRequest request,
+                                  const Reader<v1::ReservationEvent>& reader,
+                                  const CallOptions& options = {}) const;
+
   // The calls of service.proto, whose messages describe every field.
   //
   // A call with one response blocks. Its two Async forms give a future, or call
@@ -139,6 +145,30 @@ class Client {
       const CallOptions& options = {}) const;
   void AsyncPatchTopology(
       const v1::PatchTopologyRequest& request, const CallOptions& options,
+      const Callback<v1::PatchTopologyResponse>& done) const;
+
+  // Takes a topology's inventory from a new one, keeps which elements are down,
+  // and says what that changes.
+  absl::StatusOr<v1::PatchTopologyResponse> SyncTopology(
+      const v1::SyncTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::PatchTopologyResponse> AsyncSyncTopology(
+      const v1::SyncTopologyRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncSyncTopology(const v1::SyncTopologyRequest& request,
+                         const CallOptions& options,
+                         const Callback<v1::PatchTopologyResponse>& done) const;
+
+  // Says what a put, a patch or a sync would change and impair, and does
+  // nothing.
+  absl::StatusOr<v1::PatchTopologyResponse> PreviewChange(
+      const v1::PreviewChangeRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::PatchTopologyResponse> AsyncPreviewChange(
+      const v1::PreviewChangeRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncPreviewChange(
+      const v1::PreviewChangeRequest& request, const CallOptions& options,
       const Callback<v1::PatchTopologyResponse>& done) const;
 
   // Sends each new revision. Ends with NOT_FOUND when the topology is deleted.
@@ -355,6 +385,44 @@ class Client {
   void AsyncListReservations(
       const v1::ListReservationsRequest& request, const CallOptions& options,
       const Callback<v1::ListReservationsResponse>& done) const;
+
+  // Sends each impairment, restoration and expiry. FollowReservations also
+  // resumes when the stream breaks.
+  absl::Status WatchReservations(const v1::WatchReservationsRequest& request,
+                                 const Reader<v1::ReservationEvent>& reader,
+                                 const CallOptions& options = {}) const;
+
+  // Writes reservations as a table that AdoptCircuits reads back.
+  absl::StatusOr<v1::ExportReservationsResponse> ExportReservations(
+      const v1::ExportReservationsRequest& request,
+      const CallOptions& options = {}) const;
+  Future<v1::ExportReservationsResponse> AsyncExportReservations(
+      const v1::ExportReservationsRequest& request,
+      const CallOptions& options = {}) const;
+  void AsyncExportReservations(
+      const v1::ExportReservationsRequest& request, const CallOptions& options,
+      const Callback<v1::ExportReservationsResponse>& done) const;
+
+  // Gives each link's booked and free capacity.
+  absl::StatusOr<v1::Usage> GetUsage(const v1::GetUsageRequest& request,
+                                     const CallOptions& options = {}) const;
+  Future<v1::Usage> AsyncGetUsage(const v1::GetUsageRequest& request,
+                                  const CallOptions& options = {}) const;
+  void AsyncGetUsage(const v1::GetUsageRequest& request,
+                     const CallOptions& options,
+                     const Callback<v1::Usage>& done) const;
+
+  // Holds a table of circuits, or the reservations, against their rules. Sends
+  // progress, bad rows and the answer in parts.
+  absl::Status CheckCircuits(const v1::CheckCircuitsRequest& request,
+                             const Reader<v1::CircuitCheck>& reader,
+                             const CallOptions& options = {}) const;
+
+  // Books circuits on the paths that they have, all or none. Sends progress,
+  // bad rows and the result. Repeating it books nothing more.
+  absl::Status AdoptCircuits(const v1::AdoptCircuitsRequest& request,
+                             const Reader<v1::Adoption>& reader,
+                             const CallOptions& options = {}) const;
 
   // Checks a long computation, and queues it under the id given.
   absl::StatusOr<v1::Job> StartJob(const v1::StartJobRequest& request,

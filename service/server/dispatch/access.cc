@@ -22,6 +22,7 @@ namespace {
 constexpr std::array kRoleNames = {"read", "provision", "administer"};
 constexpr std::array kProvisioningCalls = {"Reserve",
                                            "ReserveBatch",
+                                           "AdoptCircuits",
                                            "ConfirmReservation",
                                            "RerouteReservation",
                                            "ReleaseReservation",

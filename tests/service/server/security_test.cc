@@ -111,12 +111,12 @@ TEST_F(Secured, EachRoleAllowsJustItsCalls) {
   Start();
   std::set<std::string> denied;
   EXPECT_EQ(Denied(WithToken(kAdminToken)), denied);
-  denied = {"PutTopology", "PatchTopology", "DeleteTopology",
-            "ListAuditRecords", "BackUpStore"};
+  denied = {"PutTopology",  "PatchTopology",    "DeleteTopology",
+            "SyncTopology", "ListAuditRecords", "BackUpStore"};
   EXPECT_EQ(Denied(With(authority_.Issue("oss"))), denied);
   denied.insert({"Reserve", "ReserveBatch", "ConfirmReservation",
                  "RerouteReservation", "ReleaseReservation", "StartJob",
-                 "CancelJob", "DeleteJob"});
+                 "AdoptCircuits", "CancelJob", "DeleteJob"});
   EXPECT_EQ(Denied(WithToken(kReaderToken)), denied);
   EXPECT_EQ(Denied(With(authority_.Issue("viewer"))), denied);
 }

@@ -17,7 +17,7 @@ subprocess.run(
     check=True,
 )
 sys.path.insert(0, generated.name)
-from nines.v1 import files_pb2, routing_pb2, service_pb2_grpc, simulation_pb2, topology_pb2
+from nines.v1 import circuits_pb2, files_pb2, routing_pb2, service_pb2_grpc, simulation_pb2, topology_pb2
 
 channel = grpc.insecure_channel(address)
 stub = service_pb2_grpc.NinesServiceStub(channel)
@@ -52,6 +52,13 @@ risks = stub.AssessSla(simulation_pb2.AssessSlaRequest(topology=net, plan={"dema
 assert risks.routes[0].id == "a to b"
 assert b"a,b,OUTCOME_MET" in stub.ExportPlan(files_pb2.ExportPlanRequest(plan={"routes": [answer]})).content
 assert b'"title":"Route"' in stub.DrawMap(files_pb2.DrawMapRequest(topology=net, routes=[answer])).content
+
+# What an operator does first.
+table = {"table": {"content": b"id,from,to,path\nc1,a,b," + answer.paths[0].links[0].encode()}}
+*_, adoption = stub.AdoptCircuits(circuits_pb2.AdoptCircuitsRequest(topology="net", circuits=table))
+assert adoption.result.new_count == 1
+*_, check = stub.CheckCircuits(circuits_pb2.CheckCircuitsRequest(topology=net))
+assert check.circuits[0].unavailability == answer.paths[0].unavailability
 
 # The two standard services, in their wire format: field 1 is the service's name
 # and the status (1 is SERVING); field 4 asks for the file that defines a symbol.
