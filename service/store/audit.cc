@@ -3,6 +3,7 @@
 #include <atomic>
 #include <utility>
 
+#include "service/store/batch.h"
 #include "service/store/page.h"
 
 namespace nines {
@@ -17,9 +18,11 @@ ActingAs::ActingAs(const Actor& actor)
 
 ActingAs::~ActingAs() { acting = outer_; }
 
-absl::Status Audit(Transaction& transaction, const AuditedChange& change) {
+absl::Status AuditAll(Transaction& transaction,
+                      std::span<const AuditedChange> changes) {
   // Tells apart the records of one microsecond, and keeps a server's in order.
   static std::atomic<uint64_t> serial = RandomToken();
+  if (changes.empty()) return absl::OkStatus();
   const Actor actor = acting == nullptr ? Actor() : *acting;
   NINES_ASSIGN_OR_RETURN(const int64_t now, transaction.Now());
   v1::AuditRecord record;
@@ -27,14 +30,20 @@ absl::Status Audit(Transaction& transaction, const AuditedChange& change) {
   record.set_principal(actor.principal);
   record.set_peer(actor.peer);
   record.set_request_id(actor.request_id);
-  record.set_action(change.action);
-  record.set_topology(change.topology);
-  record.set_id(change.id);
-  record.set_detail(change.detail);
-  return transaction.Execute(
-      "INSERT INTO audit VALUES ($1, $2)",
-      {absl::StrCat(PlaceAt(now), absl::Hex(serial++, absl::kZeroPad16)),
-       Seal(record)});
+  std::vector<SqlValue> values;
+  for (const AuditedChange& change : changes) {
+    record.set_action(change.action);
+    record.set_topology(change.topology);
+    record.set_id(change.id);
+    record.set_detail(change.detail);
+    record.mutable_changes()->Assign(change.changes.begin(),
+                                     change.changes.end());
+    record.set_change_count(change.change_count);
+    values.emplace_back(
+        absl::StrCat(PlaceAt(now), absl::Hex(serial++, absl::kZeroPad16)));
+    values.emplace_back(Seal(record));
+  }
+  return InsertRows(transaction, "audit", 2, std::move(values)).status();
 }
 
 absl::StatusOr<v1::ListAuditRecordsResponse> ListAudit(

@@ -1,6 +1,7 @@
 // The record of who changed what, written in the transaction of the change.
 #pragma once
 
+#include <span>
 #include <string>
 
 #include "nines/v1/operations.pb.h"
@@ -32,9 +33,16 @@ struct AuditedChange {
   std::string topology{};
   std::string id{};
   std::string detail{};
+  std::vector<v1::ElementChange> changes{};
+  int change_count = 0;
 };
 
-absl::Status Audit(Transaction& transaction, const AuditedChange& change);
+absl::Status AuditAll(Transaction& transaction,
+                      std::span<const AuditedChange> changes);
+inline absl::Status Audit(Transaction& transaction,
+                          const AuditedChange& change) {
+  return AuditAll(transaction, {&change, 1});
+}
 
 absl::StatusOr<v1::ListAuditRecordsResponse> ListAudit(
     Transaction& transaction, const v1::ListAuditRecordsRequest& request);

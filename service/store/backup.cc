@@ -10,6 +10,7 @@
 
 #include "service/base/status.h"
 #include "service/store/audit.h"
+#include "service/store/batch.h"
 
 namespace nines {
 namespace {
@@ -24,23 +25,21 @@ struct StoreTable {
   int64_t page;
 };
 
-constexpr std::array<StoreTable, 10> kTables = {
+constexpr std::array<StoreTable, 14> kTables = {
     {{"audit", "place", 1000},
      {"diversity", "topology, other, id", 1000},
+     {"impairments", "topology, id", 1000},
      {"job_data", "id", 1},
      {"job_events", "id, sequence", 1000},
      {"job_parts", "id, part", 1},
      {"jobs", "id", 1000},
      {"link_loads", "topology, link", 1000},
+     {"link_users", "topology, link, bucket", 1000},
+     {"reservation_events", "topology, sequence", 1000},
      {"reservations", "topology, id", 1000},
      {"revisions", "name, revision", 1},
-     {"topologies", "name", 1000}}};
-
-std::string Placeholders(size_t count) {
-  std::string text = "($1";
-  for (size_t i = 2; i <= count; ++i) absl::StrAppend(&text, ", $", i);
-  return text + ")";
-}
+     {"topologies", "name", 1000},
+     {"unchecked", "topology", 1000}}};
 
 absl::Status CopyTable(const StoreTable& table, Transaction& from,
                        Transaction& to) {
@@ -56,23 +55,25 @@ absl::Status CopyTable(const StoreTable& table, Transaction& from,
     const std::string after = last.empty()
                                   ? ""
                                   : absl::StrCat(" WHERE (", table.key, ") > ",
-                                                 Placeholders(key_size));
+                                                 Placeholders(1, key_size));
     NINES_ASSIGN_OR_RETURN(
         const Rows rows,
         from.Query(absl::StrCat("SELECT * FROM ", name, after, " ORDER BY ",
                                 table.key, " LIMIT ", table.page),
                    last));
     if (rows.empty()) return absl::OkStatus();
+    std::vector<SqlValue> values;
     for (const Row& row : rows) {
       if (!row.Intact()) {
         return Error(v1::ERROR_REASON_STORE_DAMAGED,
                      "the store is damaged: ", Quote(row.Text(0)),
                      " in the table ", name, " fails its checksum");
       }
-      NINES_RETURN_IF_ERROR(to.Execute(
-          "INSERT INTO " + name + " VALUES " + Placeholders(row.cells().size()),
-          row.cells()));
+      values.insert(values.end(), row.cells().begin(), row.cells().end());
     }
+    NINES_RETURN_IF_ERROR(
+        InsertRows(to, name, rows[0].cells().size(), std::move(values))
+            .status());
     last.assign(rows.back().cells().begin(),
                 rows.back().cells().begin() + key_size);
   }

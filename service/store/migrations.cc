@@ -62,6 +62,25 @@ INSERT INTO job_parts
   SELECT id, 0, 1, place, 0, state - 1, 0, 0, 0, result, result
   FROM jobs JOIN job_data USING (id) WHERE state < 3;
 CREATE TABLE audit (place TEXT PRIMARY KEY, record BYTEA NOT NULL))",
+
+    // SQL cannot read a reservation, so the server that opens the store fills
+    // `link_users` and `impairments` for each topology in `unchecked`. The
+    // index by expiry now serves all topologies at once.
+    R"(
+CREATE TABLE link_users (
+  topology TEXT NOT NULL, link TEXT NOT NULL, bucket BIGINT NOT NULL,
+  ids TEXT NOT NULL, PRIMARY KEY (topology, link, bucket));
+CREATE TABLE impairments (
+  topology TEXT NOT NULL, id TEXT NOT NULL, kinds BIGINT NOT NULL,
+  down BIGINT NOT NULL, digest BIGINT NOT NULL, revision BIGINT NOT NULL,
+  PRIMARY KEY (topology, id));
+CREATE TABLE reservation_events (
+  topology TEXT NOT NULL, sequence BIGINT NOT NULL, event BYTEA NOT NULL,
+  PRIMARY KEY (topology, sequence));
+CREATE TABLE unchecked (topology TEXT PRIMARY KEY);
+INSERT INTO unchecked SELECT name FROM topologies WHERE deleted = 0;
+DROP INDEX reservations_by_expiry;
+CREATE INDEX reservations_by_expiry ON reservations (expires))",
 };
 
 }  // namespace

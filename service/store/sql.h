@@ -52,10 +52,16 @@ Blob Seal(const google::protobuf::MessageLite& message);
 std::string Fingerprint(const google::protobuf::MessageLite& request);
 
 // What servers of one store tell each other has changed. The numbers are sent.
-enum class Topic { kTopologies, kJobEvents, kJobsWaiting, kJobsCancelled };
-inline constexpr std::array kTopics = {Topic::kTopologies, Topic::kJobEvents,
-                                       Topic::kJobsWaiting,
-                                       Topic::kJobsCancelled};
+enum class Topic {
+  kTopologies,
+  kJobEvents,
+  kJobsWaiting,
+  kJobsCancelled,
+  kReservationEvents
+};
+inline constexpr std::array kTopics = {
+    Topic::kTopologies, Topic::kJobEvents, Topic::kJobsWaiting,
+    Topic::kJobsCancelled, Topic::kReservationEvents};
 
 // What only one transaction at a time may do, where there is no row to lock.
 enum class Turn { kMigrating, kQueueing };

@@ -1,41 +1,52 @@
+// A "+ 0" or a "|| ''" in a statement keeps the planner off the wrong index.
 #include "service/circuits/tables/reservation_table.h"
 
-#include "absl/strings/str_join.h"
+#include <algorithm>
+
 #include "service/base/status.h"
-#include "service/store/audit.h"
-#include "service/store/page.h"
+#include "service/store/batch.h"
 
 namespace nines {
 namespace {
 
-constexpr const char* kEnded = "expires <= $2";
+Blob SealAsBooked(const v1::Reservation& reservation) {
+  if (reservation.revision() == 0) return Seal(reservation);
+  v1::Reservation booked = reservation;
+  booked.clear_impairments();
+  booked.clear_findings();
+  booked.clear_path_states();
+  booked.clear_shared_risks();
+  booked.clear_revision();
+  return Seal(booked);
+}
 
-int64_t Expiry(const v1::Reservation& reservation) {
-  return reservation.has_expire_time() ? ToMicros(reservation.expire_time())
-                                       : INT64_MAX;
+absl::StatusOr<Reservations> Unsealed(const absl::StatusOr<Rows>& rows) {
+  NINES_RETURN_IF_ERROR(rows.status());
+  Reservations reservations(rows->size());
+  for (size_t i = 0; i < rows->size(); ++i)
+    NINES_RETURN_IF_ERROR((*rows)[i].Unseal(0, reservations[i]));
+  std::ranges::sort(reservations, {}, &v1::Reservation::id);
+  return reservations;
+}
+
+absl::StatusOr<Ids> IdsIn(const absl::StatusOr<Rows>& rows) {
+  NINES_RETURN_IF_ERROR(rows.status());
+  Ids ids;
+  for (const Row& row : *rows) ids.push_back(row.Text(0));
+  SortIds(ids);
+  return ids;
 }
 
 }  // namespace
 
-void AddLoad(const v1::Reservation& reservation, int sign, Loads& loads) {
-  ForEachCharge(reservation, [&](const std::string& link) {
-    loads[link] += sign * reservation.charge();
-  });
+void SortIds(Ids& ids) {
+  std::ranges::sort(ids);
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
 }
 
-absl::StatusOr<std::vector<v1::Reservation>> ReservationTable::Select(
-    const std::string& condition, std::vector<SqlValue> more) {
-  more.insert(more.begin(), {topology_, now_});
-  NINES_ASSIGN_OR_RETURN(
-      const Rows rows,
-      transaction_.Query(
-          "SELECT reservation FROM reservations WHERE topology = $1 AND " +
-              condition,
-          more));
-  std::vector<v1::Reservation> reservations;
-  for (const Row& row : rows)
-    NINES_RETURN_IF_ERROR(row.Unseal(0, reservations.emplace_back()));
-  return reservations;
+int64_t ExpiryOf(const v1::Reservation& reservation) {
+  return reservation.has_expire_time() ? ToMicros(reservation.expire_time())
+                                       : INT64_MAX;
 }
 
 absl::StatusOr<std::optional<ReservationTable::Entry>> ReservationTable::Find(
@@ -43,7 +54,7 @@ absl::StatusOr<std::optional<ReservationTable::Entry>> ReservationTable::Find(
   NINES_ASSIGN_OR_RETURN(
       const Rows rows,
       transaction_.Query("SELECT reservation, fingerprint FROM reservations "
-                         "WHERE topology = $1 AND expires > $2 AND id = $3",
+                         "WHERE topology = $1 AND expires + 0 > $2 AND id = $3",
                          {topology_, now_, id}));
   if (rows.empty()) return std::nullopt;
   Entry entry = {{}, rows[0].Text(1)};
@@ -60,59 +71,63 @@ absl::StatusOr<ReservationTable::Entry> ReservationTable::Get(
                "; if it was a hold, it has ended");
 }
 
-absl::StatusOr<std::vector<v1::Reservation>> ReservationTable::All() {
-  return Select("expires > $2 ORDER BY id");
+absl::StatusOr<Reservations> ReservationTable::FindAll(
+    std::span<const std::string> ids) {
+  return Unsealed(QueryKeys(transaction_,
+                            "SELECT reservation FROM reservations WHERE "
+                            "topology = $1 AND expires + 0 > $2 AND id IN (*)",
+                            {topology_, now_}, ids));
 }
 
-absl::StatusOr<v1::ListReservationsResponse> ReservationTable::List(
-    const v1::ListReservationsRequest& request) {
-  v1::ListReservationsResponse response;
+absl::StatusOr<Ids> ReservationTable::Existing(
+    std::span<const std::string> ids) {
+  return IdsIn(QueryKeys(transaction_,
+                         "SELECT id FROM reservations WHERE topology = $1 AND "
+                         "expires + 0 > $2 AND id IN (*)",
+                         {topology_, now_}, ids));
+}
+
+absl::StatusOr<Ids> ReservationTable::IdsAfter(const std::string& after,
+                                               int64_t count,
+                                               v1::ReservationState state) {
+  return transaction_.Texts(
+      "SELECT id FROM reservations WHERE topology = $1 AND id > $2 AND expires "
+      "+ 0 > $3 AND expires + 0 <= $4 ORDER BY id LIMIT $5",
+      {topology_, after,
+       state == v1::RESERVATION_STATE_CONFIRMED ? INT64_MAX - 1 : now_,
+       state == v1::RESERVATION_STATE_HELD ? INT64_MAX - 1 : INT64_MAX, count});
+}
+
+absl::StatusOr<Reservations> ReservationTable::Ended() {
+  return Unsealed(
+      transaction_.Query("SELECT reservation FROM reservations WHERE topology "
+                         "|| '' = $1 AND expires BETWEEN 0 AND $2",
+                         {topology_, now_}));
+}
+
+absl::StatusOr<int64_t> ReservationTable::NextEnd() {
   NINES_ASSIGN_OR_RETURN(
-      const Rows rows,
-      // The "+ 0" keeps the planner off the index by expiry, which would need a
-      // sort.
-      ReadPage(
-          transaction_,
-          "SELECT id, reservation FROM reservations WHERE topology = $1 AND "
-          "id > $3 AND expires + 0 > $2 ORDER BY id LIMIT $4",
-          {topology_, now_, request.page_token()}, request, response));
-  for (const Row& row : rows)
-    NINES_RETURN_IF_ERROR(row.Unseal(1, *response.add_reservations()));
-  return response;
+      const int64_t next,
+      transaction_.Number(
+          "SELECT expires FROM reservations WHERE topology || '' = $1 AND "
+          "expires > $2 AND expires < $3 ORDER BY expires LIMIT 1",
+          {topology_, now_, INT64_MAX}));
+  return next == 0 ? INT64_MAX : next;
 }
 
-absl::StatusOr<std::vector<v1::Reservation>> ReservationTable::TiedTo(
-    const std::string& id) {
-  return Select(
-      "expires > $2 AND id IN (SELECT id FROM diversity WHERE topology = $1 "
-      "AND other = $3) "
-      "ORDER BY id",
-      {id});
+absl::StatusOr<Ids> ReservationTable::TopologiesWithEndedHolds(
+    Transaction& transaction, int64_t now_micros) {
+  return transaction.Texts(
+      "SELECT DISTINCT topology || '' FROM reservations WHERE expires BETWEEN "
+      "0 AND $1",
+      {now_micros});
 }
 
-absl::StatusOr<Loads> ReservationTable::ReadLoads() {
-  NINES_ASSIGN_OR_RETURN(
-      const Rows rows,
-      transaction_.Query(
-          "SELECT link, booked FROM link_loads WHERE topology = $1",
-          {topology_}));
-  Loads loads;
-  loads.reserve(rows.size());
-  for (const Row& row : rows) loads[row.Text(0)] = row.Real(1);
-  NINES_ASSIGN_OR_RETURN(const std::vector<v1::Reservation> ended,
-                         Select(kEnded));
-  for (const v1::Reservation& reservation : ended)
-    AddLoad(reservation, -1, loads);
-  return loads;
-}
-
-absl::StatusOr<double> ReservationTable::LoadOn(const std::string& link) {
-  NINES_ASSIGN_OR_RETURN(
-      const Rows rows,
-      transaction_.Query(
-          "SELECT booked FROM link_loads WHERE topology = $1 AND link = $2",
-          {topology_, link}));
-  return rows.empty() ? 0 : rows[0].Real(0);
+absl::StatusOr<Ids> ReservationTable::TiedTo(std::span<const std::string> ids) {
+  return IdsIn(
+      QueryKeys(transaction_,
+                "SELECT id FROM diversity WHERE topology = $1 AND other IN (*)",
+                {topology_}, ids));
 }
 
 absl::Status ReservationTable::AddAvoided(const v1::RouteSpec& spec,
@@ -125,75 +140,49 @@ absl::Status ReservationTable::AddAvoided(const v1::RouteSpec& spec,
   return absl::OkStatus();
 }
 
-absl::Status ReservationTable::Purge() {
-  NINES_ASSIGN_OR_RETURN(const std::vector<v1::Reservation> ended,
-                         Select(kEnded));
-  const Actor nobody;
-  const ActingAs acting(nobody);
-  for (const v1::Reservation& reservation : ended) {
-    NINES_RETURN_IF_ERROR(Erase(reservation));
-    NINES_RETURN_IF_ERROR(Note("expire", reservation));
+absl::Status ReservationTable::Insert(std::span<const Entry> entries) {
+  std::vector<SqlValue> rows;
+  std::vector<SqlValue> ties;
+  for (const auto& [reservation, fingerprint] : entries) {
+    rows.insert(rows.end(), {topology_, reservation.id(), fingerprint,
+                             ExpiryOf(reservation)});
+    rows.emplace_back(SealAsBooked(reservation));
+    for (const std::string& other : reservation.request().diverse_from())
+      ties.insert(ties.end(), {topology_, other, reservation.id()});
   }
-  return absl::OkStatus();
+  NINES_RETURN_IF_ERROR(
+      InsertRows(transaction_, "reservations", 5, std::move(rows)).status());
+  return InsertRows(transaction_, "diversity", 3, std::move(ties),
+                    "ON CONFLICT DO NOTHING")
+      .status();
 }
 
-absl::Status ReservationTable::Note(const char* action,
-                                    const v1::Reservation& reservation) {
-  const std::string paths =
-      absl::StrJoin(reservation.route().paths(), " | ",
-                    [](std::string* text, const v1::Path& path) {
-                      *text += absl::StrJoin(path.links(), ",");
-                    });
-  return Audit(transaction_,
-               {action, topology_, reservation.id(),
-                absl::StrCat(reservation.charge(), " on ", paths)});
+absl::Status ReservationTable::Update(const v1::Reservation& reservation) {
+  return transaction_.Execute(
+      "UPDATE reservations SET expires = $3, reservation = $4 WHERE topology = "
+      "$1 AND id = $2",
+      {topology_, reservation.id(), ExpiryOf(reservation),
+       SealAsBooked(reservation)});
 }
 
-absl::Status ReservationTable::Charge(const v1::Reservation& reservation,
-                                      int sign) {
-  absl::Status status;
-  ForEachCharge(reservation, [&](const std::string& link) {
-    // After a failure the transaction may be over, and nothing more may run.
-    if (!status.ok()) return;
-    status = transaction_.Execute(
-        "INSERT INTO link_loads VALUES ($1, $2, $3, $4) ON CONFLICT (topology, "
-        "link) DO UPDATE "
-        "SET booked = link_loads.booked + $3, paths = link_loads.paths + $4",
-        {topology_, link, sign * reservation.charge(), int64_t{sign}});
-    // With the last path goes the rounding error of the sum.
-    if (!status.ok() || sign > 0) return;
-    status = transaction_.Execute(
-        "DELETE FROM link_loads WHERE topology = $1 AND link = $2 AND paths = "
-        "0",
-        {topology_, link});
-  });
-  return status;
-}
-
-absl::Status ReservationTable::Insert(const Entry& entry) {
-  const v1::Reservation& reservation = entry.reservation;
+absl::Status ReservationTable::Clear() {
   NINES_RETURN_IF_ERROR(transaction_.Execute(
-      "INSERT INTO reservations VALUES ($1, $2, $3, $4, $5)",
-      {topology_, reservation.id(), entry.fingerprint, Expiry(reservation),
-       Seal(reservation)}));
-  for (const std::string& other : reservation.request().diverse_from()) {
-    NINES_RETURN_IF_ERROR(transaction_.Execute(
-        "INSERT INTO diversity VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-        {topology_, other, reservation.id()}));
-  }
-  return Charge(reservation, 1);
+      "DELETE FROM reservations WHERE topology = $1", {topology_}));
+  return transaction_.Execute("DELETE FROM diversity WHERE topology = $1",
+                              {topology_});
 }
 
 absl::Status ReservationTable::Erase(const v1::Reservation& reservation) {
   NINES_RETURN_IF_ERROR(transaction_.Execute(
       "DELETE FROM reservations WHERE topology = $1 AND id = $2",
       {topology_, reservation.id()}));
-  for (const std::string& other : reservation.request().diverse_from()) {
-    NINES_RETURN_IF_ERROR(transaction_.Execute(
-        "DELETE FROM diversity WHERE topology = $1 AND other = $2 AND id = $3",
-        {topology_, other, reservation.id()}));
-  }
-  return Charge(reservation, -1);
+  const auto& others = reservation.request().diverse_from();
+  return QueryKeys(transaction_,
+                   "DELETE FROM diversity WHERE topology = $1 AND id = $2 AND "
+                   "other IN (*)",
+                   {topology_, reservation.id()},
+                   Ids(others.begin(), others.end()))
+      .status();
 }
 
 }  // namespace nines

@@ -1,31 +1,25 @@
-// One topology's reservations in the store, with the load on each link and who
-// must stay diverse from whom. Part of the caller's transaction. A hold that
-// has ended is absent from everything that is read.
+// One topology's reservations in the store, and who must stay diverse from
+// whom. Part of the caller's transaction. A hold that has ended is absent from
+// everything that is read, but for Ended.
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "service/routing/bandwidth.h"
 #include "service/store/sql.h"
+#include "service/topology/booked.h"
 
 namespace nines {
 
-using Loads = absl::flat_hash_map<std::string, double>;
+using Ids = std::vector<std::string>;
+using Reservations = std::vector<v1::Reservation>;
 
-// Visits the id of a link once for each path that is charged on it.
-template <class Visit>
-void ForEachCharge(const v1::Reservation& reservation, Visit visit) {
-  const auto& paths = reservation.route().paths();
-  for (int i = reservation.request().fixed_paths_size();
-       i < paths.size() && reservation.charge() > 0; ++i) {
-    for (const std::string& link : paths[i].links()) visit(link);
-  }
-}
-
-// `sign` is 1 to add its charges and -1 to take them off.
-void AddLoad(const v1::Reservation& reservation, int sign, Loads& loads);
+// Sorts them, and leaves each once.
+void SortIds(Ids& ids);
+// When a hold ends; INT64_MAX for a reservation that is confirmed.
+int64_t ExpiryOf(const v1::Reservation& reservation);
 
 class ReservationTable {
  public:
@@ -43,30 +37,32 @@ class ReservationTable {
   absl::StatusOr<std::optional<Entry>> Find(const std::string& id);
   // An error if there is no such reservation.
   absl::StatusOr<Entry> Get(const std::string& id);
-  absl::StatusOr<std::vector<v1::Reservation>> All();
-  absl::StatusOr<v1::ListReservationsResponse> List(
-      const v1::ListReservationsRequest& request);
-  // Those that asked to be diverse from one.
-  absl::StatusOr<std::vector<v1::Reservation>> TiedTo(const std::string& id);
+  // Those of these different ids that exist, by id.
+  absl::StatusOr<Reservations> FindAll(std::span<const std::string> ids);
+  absl::StatusOr<Ids> Existing(std::span<const std::string> ids);
+  // The first `count` ids above `after`, of those in `state` if that is given.
+  absl::StatusOr<Ids> IdsAfter(
+      const std::string& after, int64_t count,
+      v1::ReservationState state = v1::RESERVATION_STATE_UNSPECIFIED);
+  absl::StatusOr<Reservations> Ended();
+  // When the next hold ends; INT64_MAX if there is none.
+  absl::StatusOr<int64_t> NextEnd();
+  // Those that asked to be diverse from one of these different ids.
+  absl::StatusOr<Ids> TiedTo(std::span<const std::string> ids);
   // Adds those that a request wants to be diverse from, as far as they exist.
   absl::Status AddAvoided(const v1::RouteSpec& spec, Booked& booked);
-  absl::StatusOr<Loads> ReadLoads();
-  // Only after Purge.
-  absl::StatusOr<double> LoadOn(const std::string& link);
 
-  // Comes before any other change: deletes the holds that have ended.
-  absl::Status Purge();
-  absl::Status Insert(const Entry& entry);
+  // These store what was booked, and nothing of how it stands.
+  absl::Status Insert(std::span<const Entry> entries);
+  // For a change that leaves its paths and its request alone.
+  absl::Status Update(const v1::Reservation& reservation);
   absl::Status Erase(const v1::Reservation& reservation);
-  // Leaves the audit record of what was done to it.
-  absl::Status Note(const char* action, const v1::Reservation& reservation);
+  absl::Status Clear();
+
+  static absl::StatusOr<Ids> TopologiesWithEndedHolds(Transaction& transaction,
+                                                      int64_t now_micros);
 
  private:
-  // `condition` may use $1, the topology, and $2, the time.
-  absl::StatusOr<std::vector<v1::Reservation>> Select(
-      const std::string& condition, std::vector<SqlValue> more = {});
-  absl::Status Charge(const v1::Reservation& reservation, int sign);
-
   Transaction& transaction_;
   std::string topology_;
   int64_t now_;

@@ -18,7 +18,8 @@ std::multiset<std::string> Content(const std::string& store,
     audit_records = Value(transaction.Number("SELECT count(*) FROM audit", {}));
     for (const std::string& table : Value(transaction.TableNames())) {
       const Rows rows = Value(transaction.Query("SELECT * FROM " + table, {}));
-      EXPECT_FALSE(rows.empty()) << "the test leaves " << table << " empty";
+      // Only a store of a release, before a server has opened it, fills that.
+      EXPECT_EQ(rows.empty(), table == "unchecked") << table;
       for (const Row& row : table == "audit" ? Rows() : rows) {
         std::string line = table;
         for (size_t i = 0; i < row.cells().size(); ++i) {
@@ -56,6 +57,9 @@ class Backups : public testing::Test {
     Value(client.Reserve(
         Proto{"topology: 'Zürich' booking { id: 'x' route { source: 'n0' "
               "destination: 'n1' diverse_from: 'c1' } }"}));
+    Value(client.PatchTopology(
+        Proto{"name: 'Zürich' expected_revision: 2 mark_down { kind: "
+              "ELEMENT_KIND_LINK id: 'l1' }"}));
     Value(client.Start(
         Proto{"topology { name: 'Zürich' } plan { concentrators: 'n0' }"},
         "waiting"));

@@ -6,6 +6,7 @@
 
 #include "service/store/backup.h"
 #include "service/store/migrations.h"
+#include "tests/support/circuits.h"
 #include "tests/support/drills.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
@@ -131,7 +132,7 @@ class Formats : public Store, public testing::WithParamInterface<int> {};
 
 // Each sample has "pair" at revisions 1 and 2, and a deleted "gone". From
 // format 2 it also has the reservation "kept" and the jobs "planned", which is
-// done, "queued" and "running".
+// done, "queued" and "running"; from format 4, the impaired "cut" on "other".
 TEST_P(Formats, OpenWhole) {
   const std::string dump = ReadAll(SourcePath(
       "tests/service/store/formats/" + std::to_string(GetParam()) + ".sql"));
@@ -167,6 +168,17 @@ TEST_P(Formats, OpenWhole) {
   EXPECT_EQ(Value(client.Job("running").Wait()).attempts(), 2);
   if (GetParam() < 3) return;
   EXPECT_EQ(Value(client.ListAuditRecords({})).records(0).action(), "put");
+  if (GetParam() < 4) return;
+  EXPECT_EQ(EventsSoFar(client, "other").at(0).id(), "cut");
+  const Proto on_link = {
+      "topology: 'other' filter { elements { kind: ELEMENT_KIND_LINK id: 'A-B' "
+      "} }"};
+  EXPECT_EQ(ListAll(client, on_link).at(0).id(), "cut");
+  EXPECT_TRUE(
+      Value(client.ReleaseReservation(Proto{"topology: 'other' id: 'cut'"}))
+          .released());
+  EXPECT_EQ(EventsSoFar(client, "other").at(1).kind(),
+            v1::RESERVATION_EVENT_KIND_RELEASED);
 }
 
 INSTANTIATE_TEST_SUITE_P(Stored, Formats,

@@ -21,15 +21,16 @@ class Replicas : public testing::Test {
   // All at once, so that they race to make the tables.
   void Start(int count, const std::vector<std::string>& flags = {}) {
     servers_.resize(count);
-    const std::string store = NewStore(scratch_);
+    store_ = NewStore(scratch_);
     RunWorkers(count, [&](int i) {
       servers_[i] =
-          std::make_unique<ServerProcess>(store, "127.0.0.1:0", flags);
+          std::make_unique<ServerProcess>(store_, "127.0.0.1:0", flags);
     });
   }
   Client On(size_t i) const { return Client(servers_[i]->address()); }
 
   const Scratch scratch_;
+  std::string store_;
   std::vector<std::unique_ptr<ServerProcess>> servers_;
 };
 
@@ -56,6 +57,40 @@ TEST_F(Replicas, EachSeesAChangeAsSoonAsItIsAcknowledged) {
   EXPECT_THAT(watched, testing::ElementsAre(40, 41));
   EXPECT_THAT(clients[0].Route("net", "n0", "n1"),
               FailsWith(v1::ERROR_REASON_NOT_FOUND, "net"));
+}
+
+TEST_F(Replicas, AFollowerOfReservationsMissesNothingWhenItsServerDies) {
+  Start(3);
+  Put(On(2), "net", ToTopology(Draw({{"ab", 0.1}})));
+  Value(
+      On(2).Reserve(Proto{"topology: 'net' booking { id: 'c' route { source: "
+                          "'n0' destination: 'n1' } }"}));
+  int revision = 0;
+  const auto toggle = [&] {
+    ++revision;
+    Value(On(2).PatchTopology(
+        Proto{absl::StrCat("name: 'net' expected_revision: ", revision,
+                           revision % 2 == 1 ? " mark_down" : " mark_up",
+                           " { kind: ELEMENT_KIND_LINK id: 'l0' }")}));
+  };
+  toggle();
+  // Only the first is there to begin with, and only the second at the end.
+  const std::string second = servers_[1]->address();
+  servers_[1].reset();
+  std::vector<uint32_t> heard;
+  Check(
+      Client(servers_[0]->address() + "," + second)
+          .FollowReservations(Proto{"topology: 'net'"}, [&](const auto& event) {
+            heard.push_back(event.revision());
+            if (heard.size() == 2) {
+              servers_[0].reset();
+              toggle();
+              servers_[1] = std::make_unique<ServerProcess>(store_, second);
+            }
+            toggle();
+            return heard.size() < 5;
+          }));
+  EXPECT_THAT(heard, testing::ElementsAre(2, 3, 4, 5, 6));
 }
 
 TEST_F(Replicas, RivalsNeverOverbookNorShareARevision) {
