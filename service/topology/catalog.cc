@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "service/base/status.h"
-#include "service/store/audit.h"
 #include "service/store/page.h"
 
 namespace nines {
@@ -65,7 +64,7 @@ absl::StatusOr<std::optional<v1::TopologyInfo>> FindSame(
 }
 
 absl::Status AddRevision(Transaction& transaction, const v1::TopologyInfo& info,
-                         const Blob& content) {
+                         const Blob& content, AuditedChange record) {
   const std::string& name = info.name();
   const int64_t revision = info.revision();
   NINES_RETURN_IF_ERROR(transaction.Execute(
@@ -78,9 +77,12 @@ absl::Status AddRevision(Transaction& transaction, const v1::TopologyInfo& info,
       transaction.Execute("INSERT INTO revisions VALUES ($1, $2, $3, $4)",
                           {name, revision, Seal(info), content}));
   NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kTopologies));
-  return Audit(transaction,
-               {"put", name, "", absl::StrCat("revision ", revision)});
+  record.detail = absl::StrCat(
+      "revision ", revision, record.detail.empty() ? "" : ": ", record.detail);
+  return Audit(transaction, record);
 }
+
+}  // namespace
 
 v1::TopologyInfo NewInfo(const std::string& name, uint32_t revision,
                          const v1::Topology& topology) {
@@ -93,8 +95,6 @@ v1::TopologyInfo NewInfo(const std::string& name, uint32_t revision,
   *info.mutable_update_time() = ToTimestamp(NowMicros());
   return info;
 }
-
-}  // namespace
 
 absl::Status RevisionMismatch(const std::string& name, uint32_t current,
                               uint32_t expected) {
@@ -223,7 +223,8 @@ absl::StatusOr<v1::ListTopologiesResponse> Catalog::List(
 
 absl::StatusOr<SnapshotPtr> Catalog::Put(
     const std::string& name, v1::Topology topology,
-    std::optional<uint32_t> expected_revision, const Guard& guard) {
+    std::optional<uint32_t> expected_revision, const Guard& guard,
+    const AuditedChange& described) {
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   NINES_ASSIGN_OR_RETURN(
       const std::shared_ptr<Snapshot> snapshot,
@@ -234,9 +235,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
   std::optional<uint32_t> last_head;
   for (bool overtaken = true; overtaken;) {
     const absl::StatusOr<SnapshotPtr> before = Newest(name);
-    // One that cannot be read may still be replaced.
-    const bool unreadable = absl::IsDataLoss(before.status()) ||
-                            absl::IsInvalidArgument(before.status());
+    const bool unreadable = Unreadable(before.status());
     if (!before.ok() && !unreadable && !absl::IsNotFound(before.status()))
       return before.status();
     NINES_RETURN_IF_ERROR(
@@ -256,14 +255,26 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
             NINES_RETURN_IF_ERROR(head.Expect(name, expected_revision));
           snapshot->set_info(same.value_or(
               NewInfo(name, head.last_revision + 1, snapshot->topology())));
-          NINES_RETURN_IF_ERROR(guard(
-              transaction, before.value_or(nullptr).get(), snapshot.get()));
+          NINES_RETURN_IF_ERROR(
+              guard(transaction, before.value_or(nullptr), snapshot));
           return same ? absl::OkStatus()
-                      : AddRevision(transaction, snapshot->info(), content);
+                      : AddRevision(transaction, snapshot->info(), content,
+                                    described);
         }));
   }
   Remember(name, snapshot);
   return snapshot;
+}
+
+absl::StatusOr<uint32_t> Catalog::Revision(Transaction& transaction,
+                                           const std::string& name) {
+  NINES_ASSIGN_OR_RETURN(
+      const int64_t revision,
+      transaction.Number(
+          "SELECT revision FROM topologies WHERE name = $1 AND deleted = 0",
+          {name}));
+  if (revision == 0) return NoSuchTopology(name);
+  return static_cast<uint32_t>(revision);
 }
 
 absl::Status Catalog::Lock(Transaction& transaction, const std::string& name,
@@ -299,13 +310,13 @@ absl::Status Catalog::Watch(
 
 absl::Status Catalog::Delete(const std::string& name,
                              std::optional<uint32_t> expected_revision,
-                             const Guard& guard) {
+                             const Database::Work& guard) {
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   const std::lock_guard lock(update_mutex_);
   NINES_RETURN_IF_ERROR(
       database_.Write([&](Transaction& transaction) -> absl::Status {
         NINES_RETURN_IF_ERROR(Lock(transaction, name, expected_revision));
-        NINES_RETURN_IF_ERROR(guard(transaction, nullptr, nullptr));
+        NINES_RETURN_IF_ERROR(guard(transaction));
         NINES_RETURN_IF_ERROR(transaction.Execute(
             "DELETE FROM revisions WHERE name = $1", {name}));
         NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kTopologies));

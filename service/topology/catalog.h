@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "service/store/audit.h"
 #include "service/store/sql.h"
 #include "service/topology/snapshot.h"
 
@@ -17,6 +18,14 @@ namespace nines {
 absl::Status RevisionMismatch(const std::string& name, uint32_t current,
                               uint32_t expected);
 
+// Stamped with the present time.
+v1::TopologyInfo NewInfo(const std::string& name, uint32_t revision,
+                         const v1::Topology& topology);
+// Whether the failure to get a topology leaves it free to be replaced.
+inline bool Unreadable(const absl::Status& status) {
+  return absl::IsDataLoss(status) || absl::IsInvalidArgument(status);
+}
+
 class Catalog {
  public:
   static constexpr int kKeptRevisions = 10;
@@ -25,10 +34,9 @@ class Catalog {
   static constexpr size_t kCacheBytes = size_t{1} << 30;
 
   // Runs in the transaction that changes a topology, and may veto the change.
-  // `before` is null if there was none that could be read; for a deletion, both
-  // are.
-  using Guard = std::function<absl::Status(Transaction&, const Snapshot* before,
-                                           const Snapshot* after)>;
+  // `before` is null if there was none that could be read.
+  using Guard = std::function<absl::Status(
+      Transaction&, const SnapshotPtr& before, const SnapshotPtr& after)>;
 
   explicit Catalog(Database& database) : database_(database) {}
 
@@ -39,14 +47,16 @@ class Catalog {
   absl::StatusOr<v1::ListTopologiesResponse> List(
       const v1::ListTopologiesRequest& request);
 
-  // Makes no new revision if the newest has the same content.
+  // Makes no new revision if the newest has the same content. Otherwise its
+  // audit record has the changes and the detail of `described`.
   absl::StatusOr<SnapshotPtr> Put(const std::string& name,
                                   v1::Topology topology,
                                   std::optional<uint32_t> expected_revision,
-                                  const Guard& guard);
+                                  const Guard& guard,
+                                  const AuditedChange& described);
   absl::Status Delete(const std::string& name,
                       std::optional<uint32_t> expected_revision,
-                      const Guard& guard);
+                      const Database::Work& guard);
 
   // Until `write` returns false, a stop request, or an error such as the
   // topology's deletion.
@@ -54,6 +64,9 @@ class Catalog {
                      const std::stop_token& stop,
                      const std::function<bool(const v1::TopologyInfo&)>& write);
 
+  // The newest as the transaction sees it; an error if there is none.
+  static absl::StatusOr<uint32_t> Revision(Transaction& transaction,
+                                           const std::string& name);
   // Keeps a topology as it is until the transaction ends. An error if it does
   // not exist, or is not at the expected revision.
   static absl::Status Lock(Transaction& transaction, const std::string& name,

@@ -25,6 +25,7 @@ absl::Status Unknown(const char* kind, const std::string& id,
 
 absl::StatusOr<std::shared_ptr<Snapshot>> Snapshot::Create(
     v1::Topology topology, Use use) {
+  topology.clear_numbered_links();
   auto owned = std::make_unique<v1::Topology>(std::move(topology));
   NINES_ASSIGN_OR_RETURN(TopologyIndex index, ValidateTopology(*owned));
   return std::shared_ptr<Snapshot>(
@@ -100,6 +101,12 @@ std::optional<LinkId> Snapshot::LinkWithId(const std::string& id) const {
   const auto found = index_.links.find(id);
   if (found == index_.links.end()) return std::nullopt;
   return LinkId{found->second};
+}
+
+std::optional<NodeId> Snapshot::NodeWithId(const std::string& id) const {
+  const auto found = index_.nodes.find(id);
+  if (found == index_.nodes.end()) return std::nullopt;
+  return NodeId{found->second};
 }
 
 absl::StatusOr<LinkId> Snapshot::FindLink(const std::string& id) const {

@@ -45,8 +45,9 @@ class Snapshot {
   // Those that FindRisk would choose among; quick when there are none.
   std::vector<RiskId> RisksNamed(v1::ElementKind kind,
                                  const std::string& name) const;
-  // Nullopt if there is no such link.
+  // Nullopt if there is no such element.
   std::optional<LinkId> LinkWithId(const std::string& id) const;
+  std::optional<NodeId> NodeWithId(const std::string& id) const;
 
   const v1::Node& node(NodeId id) const {
     return topology_->nodes(static_cast<int>(Index(id)));

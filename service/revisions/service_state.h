@@ -1,0 +1,21 @@
+// Which elements are out of service, from one revision to the next.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "nines/v1/topology.pb.h"
+
+namespace nines {
+
+// The elements of both that are down in just one, as "link L7".
+struct StateChanges {
+  std::vector<std::string> come_up;
+  std::vector<std::string> go_down;
+};
+
+// With `keep`, gives those elements the state that they had before.
+StateChanges CompareStates(const v1::Topology& before, bool keep,
+                           v1::Topology& after);
+
+}  // namespace nines
