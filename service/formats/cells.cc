@@ -18,6 +18,7 @@ FieldTexts(const google::protobuf::Message& element) {
   reflection.ListFields(element, &fields);
   std::vector<std::pair<const Descriptor*, std::string>> texts;
   for (const Descriptor* field : fields) {
+    if (field->cpp_type() == Descriptor::CPPTYPE_MESSAGE) continue;
     std::string text = "true";  // A flag is listed only when it is set.
     if (field->is_repeated()) {
       const auto names =

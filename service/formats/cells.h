@@ -9,7 +9,8 @@
 
 namespace nines {
 
-// The fields that an element has set, each as the text of a cell.
+// The fields that an element has set, each as the text of a cell. Those that
+// are messages are left out.
 std::vector<std::pair<const google::protobuf::FieldDescriptor*, std::string>>
 FieldTexts(const google::protobuf::Message& element);
 

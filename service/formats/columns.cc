@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/routing/evaluator.h"
 #include "nines/v1/topology.pb.h"
 #include "service/topology/fields.h"
 
@@ -94,6 +95,69 @@ TableSchema BookingSchema() {
   return schema;
 }
 
+std::string PathColumnName(int path) {
+  return path == 0 ? "path" : "path_" + std::to_string(path + 1);
+}
+
+TableSchema CircuitSchema() {
+  using enum Quantity;
+  TableSchema schema = {
+      "circuits",
+      {{"id",
+        "circuitid circuit circuitname serviceid service reservation name",
+        kText, true},
+       SourceColumn(),
+       TargetColumn("destination"),
+       {"path",
+        "path1 workingpath workingroute working primarypath primaryroute "
+        "primary mainpath mainroute main route route1 links",
+        kText, true},
+       {"path_2",
+        "protectionpath protectionroute protectpath backuppath backuproute "
+        "secondarypath secondaryroute standbypath route2 protection protect "
+        "backup secondary"}},
+      kMaxCircuits};
+  for (int path = 2; path < kMaxPaths; ++path)
+    schema.columns.push_back({PathColumnName(path)});
+  schema.columns.insert(
+      schema.columns.end(),
+      {{"bandwidth"},
+       {"bandwidth_unit"},
+       ColumnOf("availability"),
+       {"max_unavailability", "", kProbability},
+       {"min_paths", "", kNumber},
+       {"max_paths", "paths k", kNumber},
+       {"disjoint", "disjointness"},
+       {"max_delay_ms", "maxdelay maxlatency delaylimit", kMilliseconds},
+       {"max_delay_difference_ms", "maxdelaydifference maxdifferentialdelay",
+        kMilliseconds},
+       {"max_hops", "", kNumber},
+       {"max_length_km", "maxlength maxkm", kKilometres},
+       {"diverse_from"},
+       {"diversity"},
+       {"via"},
+       {"other_destinations", "orto"},
+       {"exclude_links", "excludelink"},
+       {"exclude_nodes", "excludenode"},
+       {"exclude_srlgs", "excludesrlg"},
+       {"objective"},
+       {"method"},
+       {"max_work"},
+       {"max_seconds", "", kNumber},
+       {"seed"},
+       {"mma_iterations", "", kNumber},
+       {"complete_paths", "", kNumber},
+       {"decide_only"},
+       {"fixed_path_count", "", kNumber},
+       {"searched"},
+       {"create_time"},
+       {"expire_time"},
+       // An export has these for people. They are not read.
+       {"unavailability_now"},
+       {"impairments_now"}});
+  return schema;
+}
+
 TableSchema DemandSchema() {
   return {"demands",
           {SourceColumn(), TargetColumn("target"), ColumnOf("volume")}};
@@ -141,8 +205,9 @@ TableSchema TypeSchema() {
 }
 
 std::vector<TableSchema> AllSchemas() {
-  return {LinkSchema(),   NodeSchema(),      SrlgSchema(),   BookingSchema(),
-          DemandSchema(), SpineLinkSchema(), OutageSchema(), TypeSchema()};
+  return {LinkSchema(),      NodeSchema(),    SrlgSchema(),
+          BookingSchema(),   CircuitSchema(), DemandSchema(),
+          SpineLinkSchema(), OutageSchema(),  TypeSchema()};
 }
 
 }  // namespace nines

@@ -12,11 +12,15 @@ TableSchema NodeSchema();
 TableSchema SrlgSchema();
 TableSchema RequestSchema();
 TableSchema BookingSchema();
+TableSchema CircuitSchema();
 TableSchema DemandSchema();
 TableSchema SpineLinkSchema();
 TableSchema CandidateSchema();
 TableSchema OutageSchema();
 TableSchema TypeSchema();
+
+// "path", "path_2" and so on; `path` counts from 0.
+std::string PathColumnName(int path);
 
 // Enough of them to have every column's name.
 std::vector<TableSchema> AllSchemas();

@@ -185,6 +185,7 @@ void Draft::NameUnnamedLinks() {
     std::string id = absl::StrCat("L", i + 1);
     while (taken.contains(id)) id += '_';
     topology.mutable_links(i)->set_id(id);
+    topology.add_numbered_links(id);
     ++named;
   }
   Warn("named", named, "link",

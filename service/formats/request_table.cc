@@ -12,6 +12,12 @@ namespace {
 absl::Status ReadBookingCells(const Table& table, v1::RouteSpec& spec) {
   for (const std::string& id : SplitNames(table.Cell("diverse_from")))
     spec.add_diverse_from(id);
+  return ReadBandwidth(table, spec);
+}
+
+}  // namespace
+
+absl::Status ReadBandwidth(const Table& table, v1::RouteSpec& spec) {
   if (table.Cell("bandwidth").empty()) return absl::OkStatus();
   const absl::Status status =
       ParseBandwidth(table.Cell("bandwidth"), spec, table.decimal_mark());
@@ -20,8 +26,6 @@ absl::Status ReadBookingCells(const Table& table, v1::RouteSpec& spec) {
   return status.ok() ? status
                      : table.Fault("bandwidth", std::string(status.message()));
 }
-
-}  // namespace
 
 absl::Status ParseBandwidth(const std::string& text, v1::RouteSpec& spec,
                             char decimal_mark) {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "nines/v1/routing.pb.h"
-#include "service/formats/text.h"
+#include "service/formats/table.h"
 
 namespace nines {
 
@@ -23,6 +23,8 @@ absl::StatusOr<std::vector<RequestRow>> ReadRequests(
     const Text& text, const v1::TableOptions& options,
     const v1::RouteSpec& common, bool bookings = false);
 
+// From the column "bandwidth", unless its cell is empty.
+absl::Status ReadBandwidth(const Table& table, v1::RouteSpec& spec);
 // "2.5", "VC-4", "3xVC-12" or "100 Mbit/s".
 absl::Status ParseBandwidth(const std::string& text, v1::RouteSpec& spec,
                             char decimal_mark = 0);

@@ -219,11 +219,12 @@ absl::Status Table::MatchColumns(const v1::TableOptions& options) {
 absl::Status Table::ScanRows() {
   bool points = false;
   bool commas = false;
-  NINES_RETURN_IF_ERROR(ForEachRow([&] {
-    if (++row_count_ > schema_.max_rows) {
-      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text_->name,
-                   " has more than the limit of ", schema_.max_rows, " rows");
-    }
+  const auto count = [&] {
+    if (++row_count_ <= schema_.max_rows) return absl::OkStatus();
+    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text_->name,
+                 " has more than the limit of ", schema_.max_rows, " rows");
+  };
+  const auto scan = [&] {
     for (size_t i = 0; i < found_.size(); ++i) {
       const Quantity quantity = schema_.columns[i].quantity;
       if (found_[i].position < 0 || quantity == Quantity::kText) continue;
@@ -232,14 +233,19 @@ absl::Status Table::ScanRows() {
       points = points || mark == '.';
       commas = commas || mark == ',';
     }
-    return absl::OkStatus();
-  }));
+    return count();
+  };
+  // A row with too many cells is refused when it is read.
+  NINES_RETURN_IF_ERROR(
+      ForEachRow(scan, [&](const absl::Status&) { return count(); }));
   if (decimal_mark_ == 0 && points != commas)
     decimal_mark_ = points ? '.' : ',';
   return absl::OkStatus();
 }
 
-absl::Status Table::ForEachRow(const std::function<absl::Status()>& visit) {
+absl::Status Table::ForEachRow(
+    const std::function<absl::Status()>& visit,
+    const std::function<absl::Status(const absl::Status&)>& refuse) {
   size_t width = header_.size();
   while (width > 1 && header_[width - 1].empty()) --width;
   size_t read_width = 0;
@@ -251,14 +257,15 @@ absl::Status Table::ForEachRow(const std::function<absl::Status()>& visit) {
     if (line_ <= header_line_ || Empty(cells_) || cells_ == header_) continue;
     size_t used = cells_.size();
     while (cells_[used - 1].empty()) --used;
-    if (used > header_.size()) {
-      return BadFile(text_->Place(line_), ": ", used,
-                     " cells, but the header has ", width,
-                     "; put a cell that contains ", Quote(separator_),
-                     " in double quotes");
-    }
     if (cells_.size() < read_width) cells_.resize(read_width);
-    NINES_RETURN_IF_ERROR(visit());
+    const absl::Status status =
+        used <= header_.size()
+            ? visit()
+            : BadFile(text_->Place(line_), ": ", used,
+                      " cells, but the header has ", width,
+                      "; put a cell that contains ", Quote(separator_),
+                      " in double quotes");
+    if (!status.ok()) NINES_RETURN_IF_ERROR(refuse ? refuse(status) : status);
   }
   if (reader.unclosed_quote()) {
     return BadFile(text_->Place(reader.line()),

@@ -47,8 +47,11 @@ class Table {
   // Counts the lines above the header and the columns that are not read.
   void WarnOfSkipped(std::vector<std::string>& warnings) const;
 
-  // Visits each row that is not empty, until `visit` fails.
-  absl::Status ForEachRow(const std::function<absl::Status()>& visit);
+  // Visits each row that is not empty, until `visit` fails. With `refuse`, that
+  // gets each bad row's error instead, and ends the visit if it returns one.
+  absl::Status ForEachRow(
+      const std::function<absl::Status()>& visit,
+      const std::function<absl::Status(const absl::Status&)>& refuse = {});
   size_t row_count() const { return row_count_; }
 
   // Of the row being visited. Empty if the table has no such column.

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "google/protobuf/util/message_differencer.h"
+#include "service/formats/circuit_table.h"
 #include "service/formats/export.h"
 #include "service/formats/import.h"
 #include "service/formats/outage_log.h"
@@ -22,6 +23,8 @@ bool CheckImport(const v1::ImportTopologyRequest& request) {
   if (!read.ok()) return false;
   v1::Topology& topology = *read->mutable_topology();
   topology.clear_import_warnings();
+  // An export gives every link its id.
+  topology.clear_numbered_links();
   const auto snapshot = Snapshot::Create(topology, Snapshot::Use::kOneRequest);
   if (!snapshot.ok()) return false;
   for (const auto format : {v1::EXPORT_FORMAT_JSON, v1::EXPORT_FORMAT_CSV}) {
@@ -52,6 +55,19 @@ bool ReadOtherTables(const v1::File& file) {
   return accepted;
 }
 
+bool ReadCircuits(const v1::File& file) {
+  v1::CircuitList list;
+  *list.mutable_table() = file;
+  std::vector<std::string> warnings;
+  const auto row = [](const v1::Circuit& circuit, int /*line*/,
+                      const absl::Status& fault) {
+    if (fault.ok() && !CircuitTableWriter().Add(CellsOf(circuit)))
+      Fail("a circuit cannot be written");
+    return fault;
+  };
+  return ReadCircuitTable(list, {[](size_t) {}, row}, warnings).ok();
+}
+
 v1::Topology OneLink() {
   v1::Topology topology;
   v1::Link& link = *topology.add_links();
@@ -78,6 +94,7 @@ bool Fuzz(std::string_view target, std::string content) {
   v1::ImportTopologyRequest request;
   request.mutable_file()->set_content(std::move(content));
   if (target == "requests") return ReadOtherTables(request.file());
+  if (target == "circuits") return ReadCircuits(request.file());
   if (target == "outages") return ReadOutages(request.file());
   if (target == "nodes") {
     *request.mutable_nodes() = request.file();

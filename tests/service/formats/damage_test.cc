@@ -33,7 +33,8 @@ std::string Damaged(std::string text, std::mt19937& random) {
 
 TEST(Damage, IsReadOrRefusedByEveryReader) {
   std::map<std::string, std::string> targets = {
-      {SourcePath("docs/examples/outages.csv"), "outages"}};
+      {SourcePath("docs/examples/outages.csv"), "outages"},
+      {SourcePath("docs/examples/circuits.csv"), "circuits"}};
   for (const std::string name :
        {"requests.csv", "candidates.csv", "protection/trunk-demands.json"})
     targets[SourcePath("docs/examples/" + name)] = "requests";
