@@ -1,7 +1,7 @@
 #include "service/analysis/named_routes.h"
 
 #include "service/base/status.h"
-#include "service/circuits/assessment.h"
+#include "service/circuits/circuit_set.h"
 
 namespace nines {
 namespace {

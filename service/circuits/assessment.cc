@@ -1,67 +1,224 @@
 #include "service/circuits/assessment.h"
 
 #include <algorithm>
+#include <cstdlib>
 
-#include "core/routing/evaluator.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "service/base/percent.h"
 #include "service/base/status.h"
-#include "service/routing/route_request.h"
+#include "service/routing/route_answer.h"
 
 namespace nines {
 namespace {
 
-// Nullopt unless each link still exists and joins the same two nodes.
-std::optional<Path> Retrace(const Snapshot& snapshot, const v1::Path& booked) {
-  Path path;
-  for (int i = 0; i < booked.links_size(); ++i) {
-    const std::optional<LinkId> id = snapshot.LinkWithId(booked.links(i));
-    if (!id) return std::nullopt;
-    const v1::Link& link = snapshot.link(*id);
-    if (std::minmax(link.source(), link.target()) !=
-        std::minmax(booked.nodes(i), booked.nodes(i + 1))) {
-      return std::nullopt;
-    }
-    path.push_back(*id);
-  }
-  return path;
+// "path 2", "paths 1 and 2".
+std::string PathsOf(const v1::Finding& finding) {
+  std::string text = finding.paths_size() == 1 ? "path " : "paths ";
+  for (int i = 0; i < finding.paths_size(); ++i)
+    absl::StrAppend(&text,
+                    i == 0                          ? ""
+                    : i + 1 == finding.paths_size() ? " and "
+                                                    : ", ",
+                    finding.paths(i) + 1);
+  return text;
 }
 
-// Why the change from `before` may not be made to this reservation; empty if it
-// may.
-std::string Objection(const Snapshot* before, const Snapshot& after,
-                      const Loads& loads, const v1::Reservation& reservation) {
-  for (const v1::Path& path : reservation.route().paths()) {
-    if (!Retrace(after, path) &&
-        (before == nullptr || Retrace(*before, path))) {
-      return "removes or moves a link of";
-    }
+std::string ElementsOf(const v1::Finding& finding) {
+  std::vector<std::string> names;
+  for (const v1::Element& element : finding.elements())
+    names.push_back(ElementName(element));
+  return Listed(names, 6);
+}
+
+std::string Outage(const v1::Finding& finding) {
+  return absl::StrCat(
+      PathsOf(finding), finding.paths_size() == 1 ? " is down" : " are down",
+      finding.elements().empty() ? "" : " at " + ElementsOf(finding));
+}
+
+std::string MissedTarget(const v1::Finding& finding) {
+  if (!finding.has_value() || finding.value() == 1)
+    return "it is out of service: " + Outage(finding);
+  const std::string missed =
+      absl::StrCat(Percent(finding.value()), " is below its target of ",
+                   Percent(finding.limit()));
+  if (!finding.paths().empty()) return missed + ": " + Outage(finding);
+  return absl::StrCat(missed, "; what costs most: ", ElementsOf(finding));
+}
+
+std::string Excess(const v1::Finding& finding, const char* verb,
+                   const char* unit, const char* most) {
+  return absl::StrFormat(
+      "%s %s %g %s, above the limit of %g%s", PathsOf(finding), verb,
+      finding.value(), unit, finding.limit(),
+      *most == 0 || finding.elements().empty()
+          ? ""
+          : absl::StrCat("; ", most, " is ", ElementName(finding.elements(0))));
+}
+
+std::pair<v1::Impairment, std::string> Word(Rule rule,
+                                            const v1::Finding& finding) {
+  switch (rule) {
+    case Rule::kTarget:
+      return {v1::IMPAIRMENT_BELOW_TARGET, MissedTarget(finding)};
+    case Rule::kProtection:
+      return {v1::IMPAIRMENT_PROTECTION_LOST,
+              finding.has_value()
+                  ? absl::StrCat(
+                        "it has ",
+                        Count(static_cast<size_t>(finding.value()), "path"),
+                        ", but needs ", finding.limit())
+                  : "protection is lost: " + Outage(finding)};
+    case Rule::kDelay:
+      return {v1::IMPAIRMENT_DELAY, Excess(finding, "takes", "ms", "slowest")};
+    case Rule::kDelayDifference:
+      return {v1::IMPAIRMENT_DELAY_DIFFERENCE,
+              Excess(finding, "differ by", "ms", "slowest on the slower")};
+    case Rule::kHops:
+      return {v1::IMPAIRMENT_HOPS, Excess(finding, "has", "hops", "")};
+    case Rule::kLength:
+      return {v1::IMPAIRMENT_LENGTH, Excess(finding, "runs", "km", "longest")};
+    case Rule::kDisjointness:
+      return {v1::IMPAIRMENT_DISJOINTNESS, PathsOf(finding) +
+                                               " must be disjoint, but share " +
+                                               ElementsOf(finding)};
+    case Rule::kDiversity:
+      return {
+          v1::IMPAIRMENT_DIVERSITY,
+          absl::StrCat("it and ", Quote(finding.other()),
+                       " must be diverse, but share ", ElementsOf(finding))};
+    case Rule::kExclusion:
+      return {v1::IMPAIRMENT_EXCLUSION,
+              absl::StrCat("it uses what it excludes, on ", PathsOf(finding),
+                           ": ", ElementsOf(finding))};
+    case Rule::kVia:
+      return {
+          v1::IMPAIRMENT_VIA,
+          absl::StrCat("its via nodes are not passed in order, on ",
+                       PathsOf(finding), finding.elements().empty() ? "" : ": ",
+                       ElementsOf(finding))};
   }
-  std::string objection;
-  ForEachCharge(reservation, [&](const std::string& id) {
-    const std::optional<LinkId> now = after.LinkWithId(id);
-    if (!now || Holds(after.link(*now), loads.at(id))) return;
-    const std::optional<LinkId> then =
-        before == nullptr ? std::nullopt : before->LinkWithId(id);
-    if (then && Holds(after.link(*now), before->link(*then).has_capacity()
-                                            ? before->link(*then).capacity()
-                                            : kInfinity)) {
-      return;  // It was overbooked already, and has not shrunk.
-    }
-    objection = absl::StrCat("leaves link ", Quote(id), " below the ",
-                             loads.at(id), " booked, partly by");
-  });
-  return objection;
+  std::abort();
 }
 
 }  // namespace
 
-std::vector<Path> StandingPaths(const Snapshot& snapshot,
-                                const v1::Reservation& reservation) {
-  std::vector<Path> paths;
-  for (const v1::Path& booked : reservation.route().paths()) {
-    if (std::optional<Path> path = Retrace(snapshot, booked))
-      paths.push_back(*std::move(path));
+Assessor::Assessor(const Snapshot& snapshot, const Loads& loads)
+    : snapshot_(snapshot) {
+  for (const auto& [id, load] : loads) {
+    const std::optional<LinkId> link = snapshot.LinkWithId(id);
+    if (link && !Holds(snapshot.link(*link), load)) overbooked_[*link] = load;
   }
-  return paths;
+}
+
+void Assessor::Assess(const CircuitSet& circuits, size_t index,
+                      v1::Reservation& now) {
+  const NamedCircuit& circuit = circuits[index];
+  check_.Start(snapshot_.network(), circuit);
+  now.set_revision(snapshot_.revision());
+  now.set_unavailability(DownChance(check_.weight()));
+  now.clear_findings();
+  AddPathStates(circuit, now);
+  now.clear_shared_risks();
+  for (const RiskShare& share : check_.SharedRisks())
+    RenderRisk(snapshot_, share, *now.add_shared_risks());
+  for (const Breach& breach : check_.Breaches()) AddBreach(breach, "", now);
+  for (const CircuitSet::Partner& partner : circuits.PartnersOf(index)) {
+    const NamedCircuit& other = circuits[partner.index];
+    const Breach overlap =
+        check_.Overlap(other, partner.asks, partner.is_asked);
+    if (!overlap.risks.empty()) AddBreach(overlap, other.id, now);
+  }
+  AddOverbooking(circuit, now);
+  auto& findings = *now.mutable_findings();
+  std::stable_sort(findings.pointer_begin(), findings.pointer_end(),
+                   [](const v1::Finding* a, const v1::Finding* b) {
+                     return a->impairment() < b->impairment();
+                   });
+  now.clear_impairments();
+  for (const v1::Finding& finding : findings) {
+    if (!HasImpairment(now, finding.impairment()))
+      now.add_impairments(finding.impairment());
+  }
+}
+
+void Assessor::AddPathStates(const NamedCircuit& circuit,
+                             v1::Reservation& now) const {
+  now.clear_path_states();
+  for (int path = 0; path < circuit.path_count(); ++path) {
+    v1::Path& state = *now.add_path_states();
+    state.set_unavailability(DownChance(check_.PathWeight(path)));
+    if ((circuit.removed & OnlyPath(path)) != 0) continue;
+    const PathMeasures measures =
+        Measure(snapshot_.network(), circuit.paths[path]);
+    state.set_length_km(measures.length_km);
+    state.set_delay_ms(measures.delay_ms);
+    state.set_cost(measures.cost);
+    state.set_state((check_.down() & OnlyPath(path)) == 0
+                        ? v1::PATH_STATE_UP
+                        : v1::PATH_STATE_DOWN);
+    for (const RiskId risk : check_.OutOfService(OnlyPath(path)))
+      *state.add_causes() = snapshot_.Describe(risk);
+  }
+  for (const auto& [path, id] : circuit.lost_links) {
+    v1::Element& link = *now.mutable_path_states(path)->add_causes();
+    link.set_kind(v1::ELEMENT_KIND_LINK);
+    link.set_id(id);
+  }
+  ForEachPath(circuit.removed, [&](int path) {
+    now.mutable_path_states(path)->set_state(v1::PATH_STATE_REMOVED);
+    v1::Finding& finding = *now.add_findings();
+    finding.set_impairment(v1::IMPAIRMENT_PATH_REMOVED);
+    finding.add_paths(path);
+    *finding.mutable_elements() = now.path_states(path).causes();
+    finding.set_message(absl::StrCat("removed or moved from ", PathsOf(finding),
+                                     ": ", ElementsOf(finding)));
+  });
+}
+
+void Assessor::AddOverbooking(const NamedCircuit& circuit,
+                              v1::Reservation& now) const {
+  if (overbooked_.empty() || circuit.charge == 0) return;
+  std::map<LinkId, PathSet> users;
+  ForEachPath(circuit.not_fixed(), [&](int path) {
+    for (const LinkId link : circuit.paths[path]) {
+      if (overbooked_.contains(link)) users[link] |= OnlyPath(path);
+    }
+  });
+  for (const auto& [link, paths] : users) {
+    v1::Finding& finding = *now.add_findings();
+    finding.set_impairment(v1::IMPAIRMENT_OVERBOOKED);
+    ForEachPath(paths, [&](int path) { finding.add_paths(path); });
+    *finding.add_elements() = snapshot_.Describe(Network::Risk(link));
+    finding.set_value(overbooked_.at(link));
+    finding.set_limit(snapshot_.link(link).capacity());
+    finding.set_message(
+        absl::StrFormat("%s is overbooked, with %g on a capacity of %g",
+                        ElementsOf(finding), finding.value(), finding.limit()));
+  }
+}
+
+void Assessor::AddBreach(const Breach& breach, const std::string& other,
+                         v1::Reservation& now) const {
+  v1::Finding& finding = *now.add_findings();
+  for (const RiskId risk : breach.risks)
+    *finding.add_elements() = snapshot_.Describe(risk);
+  ForEachPath(breach.paths, [&](int path) {
+    finding.add_paths(path);
+    const v1::Path& state = now.path_states(path);
+    if (state.state() == v1::PATH_STATE_REMOVED)
+      finding.mutable_elements()->MergeFrom(state.causes());
+  });
+  finding.set_other(other);
+  if (breach.value) {
+    finding.set_value(*breach.value);
+    finding.set_limit(breach.limit);
+  }
+  auto [impairment, message] = Word(breach.rule, finding);
+  finding.set_impairment(impairment);
+  finding.set_message(std::move(message));
 }
 
 bool BelowTarget(const v1::Reservation& reservation, Weight weight) {
@@ -69,72 +226,35 @@ bool BelowTarget(const v1::Reservation& reservation, Weight weight) {
          weight > TargetWeight({.target = TargetOf(reservation.request())});
 }
 
-void Assess(const Snapshot& snapshot, const Loads& loads,
-            v1::Reservation& reservation) {
-  thread_local RouteEvaluator evaluator;
-  const std::vector<Path> paths = StandingPaths(snapshot, reservation);
-  const Weight weight =
-      paths.empty()
-          ? kDownWeight
-          : evaluator.Evaluate(snapshot.network(),
-                               *snapshot.FindNode(reservation.route().source()),
-                               paths);
-  reservation.set_unavailability(DownChance(weight));
-  reservation.clear_impairments();
-  if (BelowTarget(reservation, weight)) {
-    reservation.add_impairments(v1::IMPAIRMENT_BELOW_TARGET);
-  }
-  if (std::ssize(paths) < reservation.route().paths_size()) {
-    reservation.add_impairments(v1::IMPAIRMENT_PATH_REMOVED);
-  }
-  bool overbooked = false;
-  ForEachCharge(reservation, [&](const std::string& id) {
-    const std::optional<LinkId> link = snapshot.LinkWithId(id);
-    const auto load = loads.find(id);
-    overbooked = overbooked || (link && load != loads.end() &&
-                                !Holds(snapshot.link(*link), load->second));
-  });
-  if (overbooked) reservation.add_impairments(v1::IMPAIRMENT_OVERBOOKED);
+bool HasImpairment(const v1::Reservation& reservation,
+                   v1::Impairment impairment) {
+  return std::ranges::count(reservation.impairments(), impairment) > 0;
 }
 
-absl::Status ReviewChange(const Snapshot* before, const Snapshot& after,
-                          bool force, ReservationTable& table,
-                          v1::PatchTopologyResponse& impact) {
-  NINES_ASSIGN_OR_RETURN(std::vector<v1::Reservation> reservations,
-                         table.All());
-  NINES_ASSIGN_OR_RETURN(const Loads loads, table.ReadLoads());
-  if (!reservations.empty() && before != nullptr &&
-      !before->topology().capacity_unit().empty() &&
-      before->topology().capacity_unit() != after.topology().capacity_unit()) {
-    return Error(
-        v1::ERROR_REASON_IN_USE,
-        "the capacity_unit cannot change while there are reservations");
-  }
-  std::string first_objection;
-  std::vector<std::string> objectors;
-  for (v1::Reservation& reservation : reservations) {
-    if (const std::string objection =
-            Objection(before, after, loads, reservation);
-        !objection.empty()) {
-      if (objectors.empty()) first_objection = objection;
-      objectors.push_back(Quote(reservation.id()));
-    }
-    Assess(after, loads, reservation);
-    if (reservation.impairments().empty()) continue;
-    v1::Reservation earlier = reservation;
-    earlier.clear_impairments();
-    if (before != nullptr) Assess(*before, loads, earlier);
-    if (std::ranges::includes(earlier.impairments(),
-                              reservation.impairments())) {
-      impact.add_still_impaired(reservation.id());
-    } else {
-      *impact.add_impaired() = std::move(reservation);
-    }
-  }
-  if (force || objectors.empty()) return absl::OkStatus();
-  return Error(v1::ERROR_REASON_IN_USE, "the change ", first_objection,
-               " reservation ", objectors[0], ". Release or re-route ",
-               Listed(objectors), ", or force the change");
+std::string ImpairmentWord(int impairment) {
+  if (!v1::Impairment_IsValid(impairment))
+    return absl::StrCat("impairment-", impairment);
+  std::string word = absl::AsciiStrToLower(v1::Impairment_Name(impairment))
+                         .erase(0, sizeof "IMPAIRMENT");
+  std::ranges::replace(word, '_', '-');
+  return word;
+}
+
+v1::LinkUsage UsageOf(const Snapshot& snapshot, LinkId link, double load) {
+  const v1::Link& given = snapshot.link(link);
+  v1::LinkUsage usage;
+  usage.set_link(given.id());
+  usage.set_source(given.source());
+  usage.set_target(given.target());
+  usage.set_booked(load);
+  usage.set_down(!snapshot.network().usable(link));
+  if (!given.has_capacity()) return usage;
+  usage.set_capacity(given.capacity());
+  // Full is full, whichever way the sum has rounded.
+  const bool full =
+      std::abs(given.capacity() - load) <= kLoadRounding * given.capacity();
+  usage.set_free(full ? 0 : given.capacity() - load);
+  return usage;
 }
 
 }  // namespace nines

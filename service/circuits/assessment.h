@@ -1,25 +1,44 @@
-// How reservations fare on a topology as it is now.
+// How circuits fare on a topology as it is now, in names and words.
 #pragma once
 
-#include "service/circuits/tables/reservation_table.h"
+#include "service/circuits/circuit_set.h"
+#include "service/circuits/tables/load_table.h"
 
 namespace nines {
 
-// Its paths whose links all still exist and join the same nodes.
-std::vector<Path> StandingPaths(const Snapshot& snapshot,
-                                const v1::Reservation& reservation);
+// For one thread.
+class Assessor {
+ public:
+  // The snapshot must outlive it.
+  Assessor(const Snapshot& snapshot, const Loads& loads);
+
+  // Sets what a reservation says of now: its unavailability, impairments,
+  // findings, path states, shared risks and revision.
+  void Assess(const CircuitSet& circuits, size_t index, v1::Reservation& now);
+  // Of the circuit last assessed.
+  const RuleCheck& check() const { return check_; }
+  // In the topology's order.
+  const std::map<LinkId, double>& overbooked() const { return overbooked_; }
+
+ private:
+  void AddPathStates(const NamedCircuit& circuit, v1::Reservation& now) const;
+  void AddOverbooking(const NamedCircuit& circuit, v1::Reservation& now) const;
+  void AddBreach(const Breach& breach, const std::string& other,
+                 v1::Reservation& now) const;
+
+  const Snapshot& snapshot_;
+  // With their loads.
+  std::map<LinkId, double> overbooked_;
+  RuleCheck check_;
+};
+
 // Whether a route of this weight misses the reservation's δ, or is always down.
 bool BelowTarget(const v1::Reservation& reservation, Weight weight);
+bool HasImpairment(const v1::Reservation& reservation,
+                   v1::Impairment impairment);
+// "protection-lost".
+std::string ImpairmentWord(int impairment);
 
-// Sets the reservation's `unavailability` and `impairments`.
-void Assess(const Snapshot& snapshot, const Loads& loads,
-            v1::Reservation& reservation);
-
-// Adds to `impact` what a change does to the reservations. Unless `force`,
-// refuses one that removes, moves or overbooks what is booked. `before` may be
-// null.
-absl::Status ReviewChange(const Snapshot* before, const Snapshot& after,
-                          bool force, ReservationTable& table,
-                          v1::PatchTopologyResponse& impact);
+v1::LinkUsage UsageOf(const Snapshot& snapshot, LinkId link, double load);
 
 }  // namespace nines

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "service/base/status.h"
-#include "service/circuits/assessment.h"
 #include "service/circuits/ledger.h"
+#include "service/circuits/named_booking.h"
+#include "service/circuits/renewal.h"
 #include "service/routing/route_answer.h"
 
 namespace nines {
@@ -15,40 +15,12 @@ constexpr int kMaxBatch = 1000;
 
 using Entry = ReservationTable::Entry;
 
-absl::Status Conflict() {
-  return Error(v1::ERROR_REASON_REVISION_MISMATCH,
-               "other changes kept coming first; try again");
-}
-
-template <class Attempt>
-auto UntilUncontested(const Control& control, Attempt attempt) {
-  auto result = attempt();
-  while (ReasonOf(result.status()) == v1::ERROR_REASON_REVISION_MISMATCH &&
-         !control.Interrupted()) {
-    result = attempt();
-  }
-  return result;
-}
-
 // Changes whenever one of the reservations comes, goes or moves.
 std::string Signature(const Booked& booked) {
   std::string signature;
   for (const auto& [id, reservation] : booked.reservations)
     signature += reservation.SerializeAsString();
   return signature;
-}
-
-// A conflict if a reservation just inserted overbooks a link.
-absl::Status CheckRoom(const Snapshot& snapshot, ReservationTable& table,
-                       const v1::Reservation& added) {
-  absl::Status status;
-  ForEachCharge(added, [&](const std::string& id) {
-    const v1::Link& link = snapshot.link(*snapshot.LinkWithId(id));
-    if (!status.ok() || !link.has_capacity()) return;
-    const absl::StatusOr<double> load = table.LoadOn(id);
-    status = load.ok() && !Holds(link, *load) ? Conflict() : load.status();
-  });
-  return status;
 }
 
 absl::Status CheckBookings(const v1::ReserveBatchRequest& request) {
@@ -66,16 +38,29 @@ absl::Status CheckBookings(const v1::ReserveBatchRequest& request) {
   return absl::OkStatus();
 }
 
+absl::Status AddAskers(ReservationTable& table, const Ids& ids,
+                       Booked& booked) {
+  NINES_ASSIGN_OR_RETURN(const Ids askers, table.TiedTo(ids));
+  NINES_ASSIGN_OR_RETURN(const Reservations found, table.FindAll(askers));
+  for (const v1::Reservation& asker : found)
+    booked.reservations[asker.id()] = asker;
+  return absl::OkStatus();
+}
+
 // Reads the bookings that were made before, and the reservations that the rest
-// must avoid.
+// must avoid: those they name, and those that named an earlier holder of an id.
 absl::Status ReadRelated(ReservationTable& table,
                          const v1::ReserveBatchRequest& request,
                          Booked& booked) {
+  Ids fresh;
   for (const v1::Booking& booking : request.bookings()) {
     NINES_RETURN_IF_ERROR(table.AddAvoided(booking.route(), booked));
     NINES_ASSIGN_OR_RETURN(const std::optional<Entry> entry,
                            table.Find(booking.id()));
-    if (!entry) continue;
+    if (!entry) {
+      fresh.push_back(booking.id());
+      continue;
+    }
     if (entry->fingerprint != Fingerprint(booking)) {
       return Error(v1::ERROR_REASON_ID_IN_USE, "reservation ",
                    Quote(booking.id()),
@@ -84,23 +69,94 @@ absl::Status ReadRelated(ReservationTable& table,
     }
     booked.reservations[booking.id()] = entry->reservation;
   }
-  return absl::OkStatus();
+  return AddAskers(table, fresh, booked);
+}
+
+// Assesses a reservation that is not stored, beside those that it avoids.
+void AssessAlone(const Snapshot& snapshot, const Booked& booked,
+                 const Loads& loads, v1::Reservation& reservation) {
+  CircuitSet circuits;
+  circuits.Add(CircuitOf(snapshot, reservation));
+  for (const std::string& id : reservation.request().diverse_from())
+    circuits.Add(CircuitOf(snapshot, booked.reservations.at(id)));
+  for (const auto& [id, other] : booked.reservations) {
+    if (std::ranges::count(other.request().diverse_from(), reservation.id()) >
+        0)
+      circuits.Add(CircuitOf(snapshot, other));
+  }
+  circuits.Tie();
+  Assessor(snapshot, loads).Assess(circuits, 0, reservation);
 }
 
 absl::StatusOr<v1::Reservation> Compute(const Snapshot& snapshot,
                                         const v1::Booking& booking,
                                         const Booked& booked,
                                         const Control& control) {
+  if (!booking.paths().empty()) {
+    NINES_ASSIGN_OR_RETURN(v1::Reservation named,
+                           ParseNamedBooking(snapshot, booking, booked));
+    Loads loads = booked.loads;
+    AddLoad(named, 1, loads);
+    AssessAlone(snapshot, booked, loads, named);
+    RefuseIfImpaired(named);
+    return named;
+  }
+  const Clock::time_point start = Clock::now();
+  NINES_ASSIGN_OR_RETURN(RouteRequest request,
+                         ParseRouteSpec(snapshot, booking.route(), booked));
+  const size_t own_exclusions = request.query.excluded.size();
+  KeepApartFromAskers(snapshot, booking.id(), booked, request);
   v1::Reservation reservation;
-  *reservation.mutable_route() =
-      AnswerOrRefuse(snapshot, booking.route(), booked, control);
-  if (reservation.route().has_error())
-    return FromError(reservation.route().error());
+  v1::Route& route = *reservation.mutable_route() =
+      AnswerRoute(snapshot, request, control);
+  route.set_compute_seconds(SecondsSince(start));
+  if (request.query.excluded.size() > own_exclusions)
+    route.add_warnings(
+        "kept apart from the reservations that ask to be diverse from " +
+        Quote(booking.id()));
+  if (!booking.route().fixed_paths().empty())
+    route.add_warnings(
+        "fixed paths are not charged; to book and charge given paths, name "
+        "them with --path, or adopt the circuit");
   reservation.set_id(booking.id());
   *reservation.mutable_request() = booking.route();
   reservation.set_charge(*ChargeOf(booking.route(), snapshot.topology()));
-  reservation.set_unavailability(reservation.route().unavailability());
+  reservation.set_unavailability(route.unavailability());
+  if (route.outcome() != v1::OUTCOME_MET) return reservation;
+  ResolveNames(snapshot, reservation);
+  AssessAlone(snapshot, booked, {}, reservation);
   return reservation;
+}
+
+// Stores the new reservations, which are at `fresh` in the response.
+absl::Status Commit(Books& books, const v1::ReserveBatchRequest& request,
+                    const std::vector<int>& fresh,
+                    v1::ReserveBatchResponse& response) {
+  std::vector<Entry> entries;
+  std::map<std::string, v1::Reservation*> replies;
+  for (const int i : fresh) {
+    const v1::Booking& booking = request.bookings(i);
+    v1::Reservation& reservation = *response.mutable_reservations(i);
+    const bool hold = booking.hold_seconds() > 0;
+    reservation.set_state(hold ? v1::RESERVATION_STATE_HELD
+                               : v1::RESERVATION_STATE_CONFIRMED);
+    *reservation.mutable_create_time() = ToTimestamp(books.now());
+    if (hold)
+      *reservation.mutable_expire_time() =
+          ToTimestamp(books.now() + std::llround(1e6 * booking.hold_seconds()));
+    entries.push_back({reservation, Fingerprint(booking)});
+    replies[reservation.id()] = &reservation;
+    if (!reservation.impairments().empty()) books.Mark(reservation.id());
+  }
+  NINES_RETURN_IF_ERROR(books.Add("reserve", entries));
+  NINES_ASSIGN_OR_RETURN(const bool room, books.Charge());
+  if (!room) return Conflict();
+  return books.Settle(
+      Books::Cause::kBooking,
+      [&](v1::Reservation& now, const Standing&, const Standing&) {
+        if (const auto reply = replies.find(now.id()); reply != replies.end())
+          reply->second->Swap(&now);
+      });
 }
 
 // A reservation, what it asked to avoid, and those that asked to avoid it.
@@ -108,41 +164,9 @@ absl::Status ReadNeighbours(ReservationTable& table, const std::string& id,
                             Entry& entry, Booked& booked) {
   NINES_ASSIGN_OR_RETURN(entry, table.Get(id));
   NINES_RETURN_IF_ERROR(table.AddAvoided(entry.reservation.request(), booked));
-  NINES_ASSIGN_OR_RETURN(const std::vector<v1::Reservation> tied,
-                         table.TiedTo(id));
-  for (const v1::Reservation& other : tied)
-    booked.reservations[other.id()] = other;
+  NINES_RETURN_IF_ERROR(AddAskers(table, {id}, booked));
   booked.reservations[id] = entry.reservation;
   return absl::OkStatus();
-}
-
-// The original request, without what has since ceased to exist, and kept apart
-// from the reservations that count on being diverse from this one.
-absl::StatusOr<RouteRequest> RenewedRequest(const Snapshot& snapshot,
-                                            const v1::Reservation& reservation,
-                                            const Booked& booked) {
-  v1::RouteSpec spec = reservation.request();
-  spec.clear_exclude();
-  spec.clear_diverse_from();
-  for (const v1::Element& element : reservation.request().exclude()) {
-    if (ReasonOf(snapshot.FindRisk(element).status()) !=
-        v1::ERROR_REASON_UNKNOWN_ELEMENT) {
-      *spec.add_exclude() = element;
-    }
-  }
-  for (const std::string& id : reservation.request().diverse_from()) {
-    if (booked.reservations.contains(id)) spec.add_diverse_from(id);
-  }
-  NINES_ASSIGN_OR_RETURN(RouteRequest request,
-                         ParseRouteSpec(snapshot, spec, booked));
-  for (const auto& [id, other] : booked.reservations) {
-    if (std::ranges::count(other.request().diverse_from(), reservation.id()) ==
-        0)
-      continue;
-    KeepApart(snapshot, other, other.request().diversity(), request.query);
-    request.method.method = Method::kExact;
-  }
-  return request;
 }
 
 }  // namespace
@@ -156,32 +180,39 @@ absl::StatusOr<v1::ReserveBatchResponse> Ledger::Reserve(
 
 absl::StatusOr<v1::ReserveBatchResponse> Ledger::TryReserve(
     const v1::ReserveBatchRequest& request, const Control& control) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         catalog_.Get(request.topology()));
+  SnapshotPtr snapshot;
   Booked booked;
+  Reservations earlier;
   NINES_RETURN_IF_ERROR(
-      Read(request.topology(), [&](ReservationTable& table) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(booked.loads, table.ReadLoads());
-        return ReadRelated(table, request, booked);
+      Read(request.topology(), [&](Books& books) -> absl::Status {
+        snapshot = books.snapshot();
+        NINES_ASSIGN_OR_RETURN(
+            booked.loads, LoadsIn(books.transaction(), request.topology()));
+        NINES_RETURN_IF_ERROR(
+            ReadRelated(books.reservations(), request, booked));
+        for (const v1::Booking& booking : request.bookings()) {
+          if (booked.reservations.contains(booking.id()))
+            earlier.push_back(booked.reservations[booking.id()]);
+        }
+        return books.Assess(earlier);
       }));
   const std::string seen = Signature(booked);
 
   v1::ReserveBatchResponse response;
   std::vector<int> fresh;
+  auto next_earlier = earlier.begin();
   for (const v1::Booking& booking : request.bookings()) {
     v1::Reservation& reservation = *response.add_reservations();
-    if (const auto earlier = booked.reservations.find(booking.id());
-        earlier != booked.reservations.end()) {
-      reservation = earlier->second;
-      Assess(*snapshot, booked.loads, reservation);
+    if (booked.reservations.contains(booking.id())) {
+      reservation = std::move(*next_earlier++);
       continue;
     }
-    const absl::StatusOr<v1::Reservation> computed =
+    absl::StatusOr<v1::Reservation> computed =
         Compute(*snapshot, booking, booked, control);
     NINES_RETURN_IF_ERROR(
         At(request.bookings_size() > 1 ? "booking " + Quote(booking.id()) : "",
            computed.status()));
-    reservation = *computed;
+    reservation = *std::move(computed);
     if (reservation.route().outcome() != v1::OUTCOME_MET) {
       response.mutable_reservations()->DeleteSubrange(
           0, response.reservations_size() - 1);
@@ -196,30 +227,12 @@ absl::StatusOr<v1::ReserveBatchResponse> Ledger::TryReserve(
   // A search that was cut short for a caller who has gone must not be booked.
   if (control.stop.stop_requested()) return absl::CancelledError();
 
-  NINES_RETURN_IF_ERROR(Write(
-      request.topology(), snapshot->revision(),
-      [&](ReservationTable& table) -> absl::Status {
-        Booked current;
-        NINES_RETURN_IF_ERROR(ReadRelated(table, request, current));
-        if (Signature(current) != seen) return Conflict();
-        const int64_t now = now_();
-        for (const int i : fresh) {
-          const v1::Booking& booking = request.bookings(i);
-          v1::Reservation& reservation = *response.mutable_reservations(i);
-          const bool hold = booking.hold_seconds() > 0;
-          reservation.set_state(hold ? v1::RESERVATION_STATE_HELD
-                                     : v1::RESERVATION_STATE_CONFIRMED);
-          *reservation.mutable_create_time() = ToTimestamp(now);
-          if (hold)
-            *reservation.mutable_expire_time() =
-                ToTimestamp(now + std::llround(1e6 * booking.hold_seconds()));
-          NINES_RETURN_IF_ERROR(
-              table.Insert({reservation, Fingerprint(booking)}));
-          NINES_RETURN_IF_ERROR(CheckRoom(*snapshot, table, reservation));
-          NINES_RETURN_IF_ERROR(table.Note("reserve", reservation));
-        }
-        return absl::OkStatus();
-      }));
+  NINES_RETURN_IF_ERROR(Write(snapshot, [&](Books& books) -> absl::Status {
+    Booked current;
+    NINES_RETURN_IF_ERROR(ReadRelated(books.reservations(), request, current));
+    return Signature(current) == seen ? Commit(books, request, fresh, response)
+                                      : Conflict();
+  }));
   return response;
 }
 
@@ -234,39 +247,48 @@ absl::StatusOr<v1::RerouteReservationResponse> Ledger::TryReroute(
     const std::string& topology, const std::string& id,
     const Control& control) {
   const Clock::time_point start = Clock::now();
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot, catalog_.Get(topology));
+  SnapshotPtr snapshot;
   Entry entry;
   Booked booked;
-  NINES_RETURN_IF_ERROR(
-      Read(topology, [&](ReservationTable& table) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(booked.loads, table.ReadLoads());
-        return ReadNeighbours(table, id, entry, booked);
-      }));
   v1::RerouteReservationResponse response;
   v1::Reservation& reservation = *response.mutable_reservation();
-  reservation = entry.reservation;
-  Assess(*snapshot, booked.loads, reservation);
+  NINES_RETURN_IF_ERROR(Read(topology, [&](Books& books) -> absl::Status {
+    snapshot = books.snapshot();
+    NINES_ASSIGN_OR_RETURN(booked.loads,
+                           LoadsIn(books.transaction(), topology));
+    NINES_RETURN_IF_ERROR(
+        ReadNeighbours(books.reservations(), id, entry, booked));
+    reservation = entry.reservation;
+    return books.Assess({&reservation, 1});
+  }));
   AddLoad(reservation, -1, booked.loads);
-  NINES_ASSIGN_OR_RETURN(const RouteRequest request,
-                         RenewedRequest(*snapshot, reservation, booked));
+  NINES_ASSIGN_OR_RETURN(
+      const RouteRequest request,
+      RenewedRequest(
+          *snapshot, reservation, booked,
+          reservation.named_paths() ? reservation.route().paths_size() : 0));
   *response.mutable_route() = AnswerRoute(*snapshot, request, control);
   response.mutable_route()->set_compute_seconds(SecondsSince(start));
   if (response.route().outcome() != v1::OUTCOME_MET) return response;
   if (control.stop.stop_requested()) return absl::CancelledError();
 
   *reservation.mutable_route() = response.route();
-  Assess(*snapshot, {}, reservation);
-  NINES_RETURN_IF_ERROR(Write(
-      topology, snapshot->revision(),
-      [&](ReservationTable& table) -> absl::Status {
-        Booked current;
-        NINES_RETURN_IF_ERROR(ReadNeighbours(table, id, entry, current));
-        if (Signature(current) != Signature(booked)) return Conflict();
-        NINES_RETURN_IF_ERROR(table.Erase(entry.reservation));
-        NINES_RETURN_IF_ERROR(table.Insert({reservation, entry.fingerprint}));
-        NINES_RETURN_IF_ERROR(CheckRoom(*snapshot, table, reservation));
-        return table.Note("reroute", reservation);
-      }));
+  reservation.set_unavailability(response.route().unavailability());
+  NINES_RETURN_IF_ERROR(Write(snapshot, [&](Books& books) -> absl::Status {
+    Booked current;
+    NINES_RETURN_IF_ERROR(
+        ReadNeighbours(books.reservations(), id, entry, current));
+    if (Signature(current) != Signature(booked)) return Conflict();
+    NINES_RETURN_IF_ERROR(
+        books.Move(entry.reservation, {reservation, entry.fingerprint}));
+    NINES_ASSIGN_OR_RETURN(const bool room, books.Charge());
+    if (!room) return Conflict();
+    return books.Settle(
+        Books::Cause::kBooking,
+        [&](v1::Reservation& now, const Standing&, const Standing&) {
+          if (now.id() == id) reservation.Swap(&now);
+        });
+  }));
   response.set_rerouted(true);
   return response;
 }

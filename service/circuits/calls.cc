@@ -55,4 +55,31 @@ absl::StatusOr<v1::RerouteReservationResponse> calls::RerouteReservation(
   return response;
 }
 
+absl::Status calls::WatchReservations(
+    const v1::WatchReservationsRequest& request, const Call& call,
+    const Writer<v1::ReservationEvent>& write) {
+  const WatchStop stop(call);
+  NINES_RETURN_IF_ERROR(call.ledger.Watch(request, stop.token(), write));
+  return WatchStop::Status();
+}
+
+absl::StatusOr<v1::Usage> calls::GetUsage(const v1::GetUsageRequest& request,
+                                          const Call& call) {
+  SnapshotPtr snapshot;
+  Booked booked;
+  NINES_RETURN_IF_ERROR(
+      call.ledger.Read(request.topology(), [&](Books& books) -> absl::Status {
+        snapshot = books.snapshot();
+        NINES_ASSIGN_OR_RETURN(booked.loads, books.ReadLoads());
+        return absl::OkStatus();
+      }));
+  v1::Usage usage;
+  usage.set_capacity_unit(snapshot->topology().capacity_unit());
+  usage.set_revision(snapshot->revision());
+  for (const LinkId link : snapshot->network().links())
+    *usage.add_links() =
+        UsageOf(*snapshot, link, booked.LoadOn(snapshot->link(link).id()));
+  return usage;
+}
+
 }  // namespace nines

@@ -6,28 +6,43 @@
 namespace nines {
 namespace {
 
+using Report = absl::StatusOr<v1::PatchTopologyResponse>;
+
 template <class Request>
 std::optional<uint32_t> ExpectedRevision(const Request& request) {
   if (!request.has_expected_revision()) return std::nullopt;
   return request.expected_revision();
 }
 
-}  // namespace
-
-absl::StatusOr<v1::TopologyInfo> calls::PutTopology(
-    const v1::PutTopologyRequest& request, const Call& call) {
-  NINES_ASSIGN_OR_RETURN(
-      const v1::PatchTopologyResponse impact,
-      call.ledger.Replace(request.name(), request.topology(),
-                          ExpectedRevision(request), request.force()));
-  v1::TopologyInfo info = impact.info();
-  for (const v1::Reservation& reservation : impact.impaired())
-    info.add_impaired_reservations(reservation.id());
-  return info;
+// `preview` is null for the change itself.
+Report Make(TopologyChange change, const v1::PreviewChangeRequest* preview,
+            const Call& call) {
+  change.preview = preview != nullptr;
+  if (preview != nullptr && preview->page_size() != 0)
+    change.page_size = preview->page_size();
+  return call.ledger.Change(change);
 }
 
-absl::StatusOr<v1::PatchTopologyResponse> calls::PatchTopology(
-    const v1::PatchTopologyRequest& request, const Call& call) {
+Report Make(const v1::PutTopologyRequest& request,
+            const v1::PreviewChangeRequest* preview, const Call& call) {
+  return Make({.name = request.name(),
+               .topology = request.topology(),
+               .expected_revision = ExpectedRevision(request),
+               .force = request.force(),
+               .ids_only = preview == nullptr},
+              preview, call);
+}
+
+Report Make(const v1::SyncTopologyRequest& request,
+            const v1::PreviewChangeRequest* preview, const Call& call) {
+  return Make(
+      {request.name(), request.topology(), ExpectedRevision(request),
+       request.force(), TopologyChange::Kind::kSync, request.page_size()},
+      preview, call);
+}
+
+Report Make(const v1::PatchTopologyRequest& request,
+            const v1::PreviewChangeRequest* preview, const Call& call) {
   if (request.expected_revision() == 0)
     return BadRequest("expected_revision is missing");
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
@@ -38,8 +53,47 @@ absl::StatusOr<v1::PatchTopologyResponse> calls::PatchTopology(
   }
   NINES_ASSIGN_OR_RETURN(const v1::Topology patched,
                          ApplyPatch(*snapshot, request));
-  return call.ledger.Replace(request.name(), patched, snapshot->revision(),
-                             request.force());
+  return Make({request.name(), patched, snapshot->revision(), request.force(),
+               TopologyChange::Kind::kPatch, request.page_size()},
+              preview, call);
+}
+
+}  // namespace
+
+absl::StatusOr<v1::TopologyInfo> calls::PutTopology(
+    const v1::PutTopologyRequest& request, const Call& call) {
+  NINES_ASSIGN_OR_RETURN(const v1::PatchTopologyResponse report,
+                         Make(request, nullptr, call));
+  v1::TopologyInfo info = report.info();
+  for (const v1::Reservation& reservation : report.impaired())
+    info.add_impaired_reservations(reservation.id());
+  *info.mutable_warnings() = report.warnings();
+  return info;
+}
+
+Report calls::PatchTopology(const v1::PatchTopologyRequest& request,
+                            const Call& call) {
+  return Make(request, nullptr, call);
+}
+
+Report calls::SyncTopology(const v1::SyncTopologyRequest& request,
+                           const Call& call) {
+  return Make(request, nullptr, call);
+}
+
+Report calls::PreviewChange(const v1::PreviewChangeRequest& request,
+                            const Call& call) {
+  switch (request.change_case()) {
+    case v1::PreviewChangeRequest::kPut:
+      return Make(request.put(), &request, call);
+    case v1::PreviewChangeRequest::kPatch:
+      return Make(request.patch(), &request, call);
+    case v1::PreviewChangeRequest::kSync:
+      return Make(request.sync(), &request, call);
+    case v1::PreviewChangeRequest::CHANGE_NOT_SET:
+      break;
+  }
+  return BadRequest("give a put, a patch or a sync");
 }
 
 absl::StatusOr<v1::DeleteTopologyResponse> calls::DeleteTopology(

@@ -1,45 +1,143 @@
-// Reading reservations, ending them, and changing their topology. Making and
-// moving them is in booking.cc.
+// The transactions on the books, and the simple calls on one reservation.
 #include "service/circuits/ledger.h"
 
 #include <algorithm>
 
-#include "service/base/status.h"
-#include "service/circuits/assessment.h"
+#include "service/routing/bandwidth.h"
 
 namespace nines {
 
-absl::Status Ledger::Read(const std::string& topology, const TableWork& work) {
-  return database_.Read([&](Transaction& transaction) {
-    ReservationTable table(transaction, topology, now_());
-    return work(table);
+absl::Status Ledger::Read(const std::string& topology, const Work& work) {
+  for (uint32_t revision = 0;;) {
+    NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
+                           catalog_.Get(topology, revision));
+    NINES_RETURN_IF_ERROR(
+        database_.Read([&](Transaction& transaction) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(revision,
+                                 Catalog::Revision(transaction, topology));
+          if (revision != snapshot->revision()) return absl::OkStatus();
+          Books books(transaction, snapshot, now_());
+          return work(books);
+        }));
+    if (revision == snapshot->revision()) return absl::OkStatus();
+  }
+}
+
+absl::Status Ledger::Transact(
+    const std::string& topology,
+    const std::function<absl::Status(const Opener&)>& transact) {
+  bool cached = false;
+  bool events = false;
+  absl::Status status =
+      transact([&](Transaction& transaction, const SnapshotPtr& snapshot,
+                   const Work& work) -> absl::Status {
+        Books books(transaction, snapshot, now_());
+        NINES_RETURN_IF_ERROR(books.Purge());
+        NINES_RETURN_IF_ERROR(work(books));
+        NINES_RETURN_IF_ERROR(books.Settle());
+        cache_.Apply(topology, books.load_changes(), books.first_hold_end());
+        cached = true;
+        events = books.events().appended();
+        return absl::OkStatus();
+      });
+  if (!status.ok() && cached) cache_.Forget(topology);
+  if (events) database_.signal(Topic::kReservationEvents).Notify();
+  return status;
+}
+
+absl::Status Ledger::Write(const SnapshotPtr& snapshot, const Work& work) {
+  const std::string& name = snapshot->info().name();
+  return Transact(name, [&](const Opener& open) {
+    return database_.Write([&](Transaction& transaction) -> absl::Status {
+      NINES_RETURN_IF_ERROR(
+          Catalog::Lock(transaction, name, snapshot->revision()));
+      return open(transaction, snapshot, work);
+    });
   });
 }
 
-absl::Status Ledger::Write(const std::string& topology,
-                           std::optional<uint32_t> revision,
-                           const TableWork& work) {
-  return database_.Write([&](Transaction& transaction) -> absl::Status {
-    NINES_RETURN_IF_ERROR(Catalog::Lock(transaction, topology, revision));
-    ReservationTable table(transaction, topology, now_());
-    NINES_RETURN_IF_ERROR(table.Purge());
-    return work(table);
-  });
+absl::Status Ledger::WriteNewest(const std::string& topology,
+                                 const Work& work) {
+  // A revision that stays the same is not the cause of a conflict.
+  absl::Status status;
+  for (uint32_t tried = 0;;) {
+    SnapshotPtr snapshot;
+    if (tried == 0) {
+      NINES_ASSIGN_OR_RETURN(snapshot, catalog_.Get(topology));
+    } else {
+      NINES_RETURN_IF_ERROR(Read(topology, [&](Books& books) {
+        snapshot = books.snapshot();
+        return absl::OkStatus();
+      }));
+    }
+    if (std::exchange(tried, snapshot->revision()) == snapshot->revision())
+      return status;
+    status = Write(snapshot, work);
+    if (ReasonOf(status) != v1::ERROR_REASON_REVISION_MISMATCH) return status;
+  }
+}
+
+absl::Status Ledger::KeepUp() {
+  Ids due;
+  NINES_RETURN_IF_ERROR(
+      database_.Read([&](Transaction& transaction) -> absl::Status {
+        NINES_ASSIGN_OR_RETURN(due,
+                               LinkIndex::UncheckedTopologies(transaction));
+        NINES_ASSIGN_OR_RETURN(
+            const Ids ended,
+            ReservationTable::TopologiesWithEndedHolds(transaction, now_()));
+        due.insert(due.end(), ended.begin(), ended.end());
+        return absl::OkStatus();
+      }));
+  SortIds(due);
+  absl::Status first_failure;
+  for (const std::string& name : due) {
+    const absl::Status status =
+        WriteNewest(name, [](Books& books) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(const bool unchecked,
+                                 books.index().Unchecked());
+          return unchecked ? books.MarkAll(true) : absl::OkStatus();
+        });
+    if (!absl::IsNotFound(status))
+      first_failure.Update(At("topology " + Quote(name), status));
+  }
+  return first_failure;
+}
+
+absl::StatusOr<Loads> Ledger::LoadsIn(Transaction& transaction,
+                                      const std::string& topology) {
+  const int64_t now = now_();
+  if (std::optional<Loads> kept = cache_.Find(topology, now))
+    return *std::move(kept);
+  ReservationTable table(transaction, topology, now);
+  NINES_ASSIGN_OR_RETURN(Loads loads,
+                         LoadTable(transaction, topology).Read(table));
+  if (database_.shared()) return loads;
+  NINES_ASSIGN_OR_RETURN(const int64_t next_end, table.NextEnd());
+  cache_.Fill(topology, loads, next_end);
+  return loads;
 }
 
 absl::StatusOr<Booked> Ledger::BookedFor(const Snapshot& snapshot,
                                          RouteSpecs specs) {
   Booked booked;
+  const std::string& name = snapshot.info().name();
   const bool loads = std::ranges::any_of(
       specs, [](auto* spec) { return AsksForBandwidth(*spec); });
   const bool others = std::ranges::any_of(
       specs, [](auto* spec) { return !spec->diverse_from().empty(); });
-  if (snapshot.info().name().empty() || (!loads && !others)) return booked;
-  NINES_RETURN_IF_ERROR(Read(
-      snapshot.info().name(), [&](ReservationTable& table) -> absl::Status {
+  if (name.empty() || (!loads && !others)) return booked;
+  if (std::optional<Loads> kept =
+          others ? std::nullopt : cache_.Find(name, now_())) {
+    booked.loads = *std::move(kept);
+    return booked;
+  }
+  NINES_RETURN_IF_ERROR(
+      database_.Read([&](Transaction& transaction) -> absl::Status {
         if (loads) {
-          NINES_ASSIGN_OR_RETURN(booked.loads, table.ReadLoads());
+          NINES_ASSIGN_OR_RETURN(booked.loads, LoadsIn(transaction, name));
         }
+        ReservationTable table(transaction, name, now_());
         for (const v1::RouteSpec* spec : specs)
           NINES_RETURN_IF_ERROR(table.AddAvoided(*spec, booked));
         return absl::OkStatus();
@@ -47,18 +145,25 @@ absl::StatusOr<Booked> Ledger::BookedFor(const Snapshot& snapshot,
   return booked;
 }
 
+absl::StatusOr<v1::Reservation> Ledger::Get(const std::string& topology,
+                                            const std::string& id) {
+  Books::Entry entry;
+  NINES_RETURN_IF_ERROR(Read(topology, [&](Books& books) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(entry, books.reservations().Get(id));
+    return books.Assess({&entry.reservation, 1});
+  }));
+  return std::move(entry.reservation);
+}
+
 absl::StatusOr<v1::Reservation> Ledger::Confirm(const std::string& topology,
                                                 const std::string& id) {
   NINES_RETURN_IF_ERROR(
-      Write(topology, {}, [&](ReservationTable& table) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(ReservationTable::Entry entry, table.Get(id));
-        if (entry.reservation.state() == v1::RESERVATION_STATE_CONFIRMED)
-          return absl::OkStatus();
-        NINES_RETURN_IF_ERROR(table.Erase(entry.reservation));
-        entry.reservation.set_state(v1::RESERVATION_STATE_CONFIRMED);
-        entry.reservation.clear_expire_time();
-        NINES_RETURN_IF_ERROR(table.Insert(entry));
-        return table.Note("confirm", entry.reservation);
+      WriteNewest(topology, [&](Books& books) -> absl::Status {
+        NINES_ASSIGN_OR_RETURN(const Books::Entry entry,
+                               books.reservations().Get(id));
+        return entry.reservation.state() == v1::RESERVATION_STATE_CONFIRMED
+                   ? absl::OkStatus()
+                   : books.Confirm(entry.reservation);
       }));
   return Get(topology, id);
 }
@@ -67,89 +172,12 @@ absl::StatusOr<bool> Ledger::Release(const std::string& topology,
                                      const std::string& id) {
   bool released = false;
   NINES_RETURN_IF_ERROR(
-      Write(topology, {}, [&](ReservationTable& table) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(const auto entry, table.Find(id));
+      WriteNewest(topology, [&](Books& books) -> absl::Status {
+        NINES_ASSIGN_OR_RETURN(const auto entry, books.reservations().Find(id));
         released = entry.has_value();
-        if (!released) return absl::OkStatus();
-        NINES_RETURN_IF_ERROR(table.Erase(entry->reservation));
-        return table.Note("release", entry->reservation);
+        return released ? books.Release(entry->reservation) : absl::OkStatus();
       }));
   return released;
-}
-
-absl::StatusOr<v1::Reservation> Ledger::Get(const std::string& topology,
-                                            const std::string& id) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot, catalog_.Get(topology));
-  ReservationTable::Entry entry;
-  NINES_RETURN_IF_ERROR(
-      Read(topology, [&](ReservationTable& table) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(entry, table.Get(id));
-        NINES_ASSIGN_OR_RETURN(const Loads loads, table.ReadLoads());
-        Assess(*snapshot, loads, entry.reservation);
-        return absl::OkStatus();
-      }));
-  return std::move(entry.reservation);
-}
-
-absl::StatusOr<v1::ListReservationsResponse> Ledger::List(
-    const v1::ListReservationsRequest& request) {
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         catalog_.Get(request.topology()));
-  v1::ListReservationsResponse response;
-  Loads loads;
-  NINES_RETURN_IF_ERROR(
-      Read(request.topology(), [&](ReservationTable& table) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(response, table.List(request));
-        NINES_ASSIGN_OR_RETURN(loads, table.ReadLoads());
-        return absl::OkStatus();
-      }));
-  for (v1::Reservation& reservation : *response.mutable_reservations())
-    Assess(*snapshot, loads, reservation);
-  return response;
-}
-
-absl::StatusOr<v1::PatchTopologyResponse> Ledger::Replace(
-    const std::string& name, const v1::Topology& topology,
-    std::optional<uint32_t> expected_revision, bool force) {
-  v1::PatchTopologyResponse response;
-  NINES_ASSIGN_OR_RETURN(
-      const SnapshotPtr stored,
-      catalog_.Put(name, topology, expected_revision,
-                   [&](Transaction& transaction, const Snapshot* before,
-                       const Snapshot* after) {
-                     ReservationTable table(transaction, name, now_());
-                     return ReviewChange(before, *after, force, table,
-                                         response);
-                   }));
-  *response.mutable_info() = stored->info();
-  return response;
-}
-
-absl::StatusOr<v1::DeleteTopologyResponse> Ledger::Delete(
-    const std::string& name, std::optional<uint32_t> expected_revision,
-    bool force) {
-  v1::DeleteTopologyResponse response;
-  NINES_RETURN_IF_ERROR(catalog_.Delete(
-      name, expected_revision,
-      [&](Transaction& transaction, const Snapshot*,
-          const Snapshot*) -> absl::Status {
-        ReservationTable table(transaction, name, now_());
-        NINES_RETURN_IF_ERROR(table.Purge());
-        NINES_ASSIGN_OR_RETURN(const std::vector<v1::Reservation> reservations,
-                               table.All());
-        if (!reservations.empty() && !force) {
-          return Error(v1::ERROR_REASON_IN_USE, "topology ", Quote(name),
-                       " has ", Count(reservations.size(), "reservation"),
-                       "; release them, or force the deletion");
-        }
-        for (const v1::Reservation& reservation : reservations) {
-          NINES_RETURN_IF_ERROR(table.Erase(reservation));
-          NINES_RETURN_IF_ERROR(table.Note("release", reservation));
-          response.add_released_reservations(reservation.id());
-        }
-        return absl::OkStatus();
-      }));
-  return response;
 }
 
 }  // namespace nines

@@ -10,59 +10,130 @@
 #include <functional>
 
 #include "core/model/control.h"
-#include "service/circuits/tables/reservation_table.h"
+#include "service/base/status.h"
+#include "service/circuits/books.h"
+#include "service/circuits/tables/load_cache.h"
 #include "service/topology/catalog.h"
 
 namespace nines {
 
+// A put, a patch or a sync.
+struct TopologyChange {
+  enum class Kind { kPut, kPatch, kSync };
+
+  const std::string& name;
+  // For a patch, as it has made it.
+  const v1::Topology& topology;
+  std::optional<uint32_t> expected_revision{};
+  bool force = false;
+  Kind kind = Kind::kPut;
+  // As in a patch's request.
+  int page_size = 0;
+  bool preview = false;
+  // Give the impaired reservations nothing but their ids.
+  bool ids_only = false;
+};
+
 class Ledger final : public Bookings {
  public:
+  using Work = std::function<absl::Status(Books&)>;
+
   // `now` gives microseconds since 1970.
   Ledger(Database& database, Catalog& catalog,
          std::function<int64_t()> now = NowMicros)
       : database_(database), catalog_(catalog), now_(std::move(now)) {}
 
+  int64_t Now() const { return now_(); }
+  // The books, with the revision that goes with them.
+  absl::Status Read(const std::string& topology, const Work& work);
+  // A conflict unless the snapshot is still the newest. Purges before `work`,
+  // and settles after it.
+  absl::Status Write(const SnapshotPtr& snapshot, const Work& work);
+  // Ends the holds that are over, and checks the reservations that come from an
+  // earlier format. A server does so when it starts, and then often.
+  absl::Status KeepUp();
+
   absl::StatusOr<Booked> BookedFor(const Snapshot& snapshot,
                                    RouteSpecs specs) override;
-
-  absl::StatusOr<v1::ReserveBatchResponse> Reserve(
-      const v1::ReserveBatchRequest& request, const Control& control);
-  absl::StatusOr<v1::RerouteReservationResponse> Reroute(
-      const std::string& topology, const std::string& id,
-      const Control& control);
+  absl::StatusOr<v1::Reservation> Get(const std::string& topology,
+                                      const std::string& id);
   absl::StatusOr<v1::Reservation> Confirm(const std::string& topology,
                                           const std::string& id);
   // False if there was none.
   absl::StatusOr<bool> Release(const std::string& topology,
                                const std::string& id);
-  absl::StatusOr<v1::Reservation> Get(const std::string& topology,
-                                      const std::string& id);
+
+  // In booking.cc.
+  absl::StatusOr<v1::ReserveBatchResponse> Reserve(
+      const v1::ReserveBatchRequest& request, const Control& control);
+  absl::StatusOr<v1::RerouteReservationResponse> Reroute(
+      const std::string& topology, const std::string& id,
+      const Control& control);
+
+  // In listing.cc. Watch goes on until `write` returns false, a stop request,
+  // or an error such as the topology's deletion.
   absl::StatusOr<v1::ListReservationsResponse> List(
       const v1::ListReservationsRequest& request);
+  absl::Status Watch(
+      const v1::WatchReservationsRequest& request, const std::stop_token& stop,
+      const std::function<bool(const v1::ReservationEvent&)>& write);
 
+  // In changes.cc.
+  absl::StatusOr<v1::PatchTopologyResponse> Change(
+      const TopologyChange& change);
   absl::StatusOr<v1::PatchTopologyResponse> Replace(
       const std::string& name, const v1::Topology& topology,
-      std::optional<uint32_t> expected_revision, bool force);
+      std::optional<uint32_t> expected_revision, bool force) {
+    return Change({name, topology, expected_revision, force});
+  }
   absl::StatusOr<v1::DeleteTopologyResponse> Delete(
       const std::string& name, std::optional<uint32_t> expected_revision,
       bool force);
 
  private:
-  using TableWork = std::function<absl::Status(ReservationTable&)>;
+  // Is given the way to work on the books, within the transaction that it runs.
+  using Opener = std::function<absl::Status(Transaction&, const SnapshotPtr&,
+                                            const Work&)>;
 
-  absl::Status Read(const std::string& topology, const TableWork& work);
-  // With `revision`, a conflict unless the topology is still at it.
-  absl::Status Write(const std::string& topology,
-                     std::optional<uint32_t> revision, const TableWork& work);
+  // Purges, settles, and tells the cache and the watchers of what `transact`
+  // does through its argument.
+  absl::Status Transact(
+      const std::string& topology,
+      const std::function<absl::Status(const Opener&)>& transact);
+  absl::Status WriteNewest(const std::string& topology, const Work& work);
+  // In a transaction that has not changed them.
+  absl::StatusOr<Loads> LoadsIn(Transaction& transaction,
+                                const std::string& topology);
+
   absl::StatusOr<v1::ReserveBatchResponse> TryReserve(
       const v1::ReserveBatchRequest& request, const Control& control);
   absl::StatusOr<v1::RerouteReservationResponse> TryReroute(
       const std::string& topology, const std::string& id,
       const Control& control);
+  // Nullopt if another change came first.
+  absl::StatusOr<std::optional<v1::PatchTopologyResponse>> TryChange(
+      const TopologyChange& change);
 
   Database& database_;
   Catalog& catalog_;
   std::function<int64_t()> now_;
+  LoadCache cache_;
 };
+
+// Another caller has changed what an attempt was based on.
+inline absl::Status Conflict() {
+  return Error(v1::ERROR_REASON_REVISION_MISMATCH,
+               "other changes kept coming first; try again");
+}
+
+template <class Attempt>
+auto UntilUncontested(const Control& control, Attempt attempt) {
+  auto result = attempt();
+  while (ReasonOf(result.status()) == v1::ERROR_REASON_REVISION_MISMATCH &&
+         !control.Interrupted()) {
+    result = attempt();
+  }
+  return result;
+}
 
 }  // namespace nines

@@ -14,10 +14,11 @@ inline bool AsksForBandwidth(const v1::RouteSpec& spec) {
 absl::StatusOr<double> ChargeOf(const v1::RouteSpec& spec,
                                 const v1::Topology& topology);
 
-// Whether a link holds a load, up to the rounding of sums: 63 VC-12 fill a
-// VC-4.
+// A sum of charges may be off by this share, so that 63 VC-12 fill a VC-4.
+inline constexpr double kLoadRounding = 1e-9;
+
 inline bool Holds(const v1::Link& link, double load) {
-  return !link.has_capacity() || load <= link.capacity() * (1 + 1e-9);
+  return !link.has_capacity() || load <= link.capacity() * (1 + kLoadRounding);
 }
 
 // Adds the query's `room` for its bandwidth, and its `excluded` for its

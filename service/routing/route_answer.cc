@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_format.h"
 #include "core/routing/exact/diagnosis.h"
+#include "core/routing/route_rules.h"
 #include "service/base/status.h"
 
 namespace nines {

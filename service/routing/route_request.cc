@@ -117,7 +117,7 @@ absl::Status ParseFixedPaths(const Snapshot& snapshot,
 }
 
 absl::Status ParsePathCounts(const v1::RouteSpec& spec, RouteQuery& query) {
-  const int fixed = static_cast<int>(query.fixed.size());
+  const int fixed = spec.fixed_paths_size();
   query.disjoint = {spec.disjoint().links(), spec.disjoint().nodes(),
                     spec.disjoint().srlgs()};
   NINES_RETURN_IF_ERROR(
@@ -238,6 +238,24 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
   return absl::OkStatus();
 }
 
+absl::StatusOr<RouteRequest> ParseSpec(const Snapshot& snapshot,
+                                       const v1::RouteSpec& spec,
+                                       const Booked* booked) {
+  RouteRequest request;
+  RouteQuery& query = request.query;
+  NINES_RETURN_IF_ERROR(ParseNodes(snapshot, spec, query));
+  NINES_RETURN_IF_ERROR(ParseFixedPaths(snapshot, spec, query));
+  NINES_RETURN_IF_ERROR(ParseNumbers(spec, query));
+  for (const v1::Element& element : spec.exclude()) {
+    NINES_ASSIGN_OR_RETURN(query.excluded.emplace_back(),
+                           snapshot.FindRisk(element));
+  }
+  if (booked != nullptr)
+    NINES_RETURN_IF_ERROR(AddBookedConstraints(snapshot, spec, *booked, query));
+  NINES_RETURN_IF_ERROR(ParseSearch(spec, request));
+  return request;
+}
+
 }  // namespace
 
 Control RouteRequest::Limit(Control control) const {
@@ -256,20 +274,18 @@ std::optional<Unavailability> TargetOf(const v1::RouteSpec& spec) {
 absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
                                             const v1::RouteSpec& spec,
                                             const Booked& booked) {
-  RouteRequest request;
-  RouteQuery& query = request.query;
-  NINES_RETURN_IF_ERROR(ParseNodes(snapshot, spec, query));
+  return ParseSpec(snapshot, spec, &booked);
+}
+
+absl::StatusOr<RouteRequest> ParseUnbooked(const Snapshot& snapshot,
+                                           const v1::RouteSpec& spec) {
+  return ParseSpec(snapshot, spec, nullptr);
+}
+
+absl::Status ParseNumbers(const v1::RouteSpec& spec, RouteQuery& query) {
   NINES_RETURN_IF_ERROR(ParseTarget(spec, query));
-  NINES_RETURN_IF_ERROR(ParseFixedPaths(snapshot, spec, query));
   NINES_RETURN_IF_ERROR(ParsePathCounts(spec, query));
-  NINES_RETURN_IF_ERROR(ParseLimits(spec, query));
-  for (const v1::Element& element : spec.exclude()) {
-    NINES_ASSIGN_OR_RETURN(query.excluded.emplace_back(),
-                           snapshot.FindRisk(element));
-  }
-  NINES_RETURN_IF_ERROR(AddBookedConstraints(snapshot, spec, booked, query));
-  NINES_RETURN_IF_ERROR(ParseSearch(spec, request));
-  return request;
+  return ParseLimits(spec, query);
 }
 
 absl::StatusOr<GivenPath> ParsePath(

@@ -27,6 +27,12 @@ absl::StatusOr<RouteRequest> ParseRouteSpec(const Snapshot& snapshot,
                                             const v1::RouteSpec& spec,
                                             const Booked& booked);
 
+// The same without its bandwidth and diversity.
+absl::StatusOr<RouteRequest> ParseUnbooked(const Snapshot& snapshot,
+                                           const v1::RouteSpec& spec);
+// Just what names no element: δ, the numbers of paths, disjointness and limits.
+absl::Status ParseNumbers(const v1::RouteSpec& spec, RouteQuery& query);
+
 inline v1::RouteSpec Between(const std::string& source,
                              const std::string& destination) {
   v1::RouteSpec spec;

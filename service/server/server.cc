@@ -119,6 +119,9 @@ class GrpcServer final : public Server {
     subjects_.emplace(*database_, metrics_, options_.jobs);
     dispatcher_.emplace(subjects_->backend(), access_, AdmissionOf(options_));
     service_ = MakeGrpcService(*dispatcher_);
+    // A topology that is damaged must not keep the others from being served.
+    // The chore below meets the same failure, and logs it.
+    subjects_->backend().ledger.KeepUp().IgnoreError();
     NINES_RETURN_IF_ERROR(OpenPorts());
     NINES_RETURN_IF_ERROR(subjects_->Open());
     if (options_.listen.empty()) return absl::OkStatus();
@@ -128,6 +131,9 @@ class GrpcServer final : public Server {
                                  [this] { return CheckStore(); }));
     chores_.push_back(StartChore("the store's pace", milliseconds(1000),
                                  [this] { return CheckSilence(); }));
+    chores_.push_back(StartChore("the books", milliseconds(500), [this] {
+      return subjects_->backend().ledger.KeepUp();
+    }));
     chores_.push_back(StartChore("the certificates", milliseconds(1000),
                                  [this] { return tls_.Load(); }));
     chores_.push_back(StartChore("the access policy", milliseconds(1000),

@@ -4,6 +4,7 @@
 
 #include "tests/released/release.h"
 #include "tests/released/transcript.h"
+#include "tests/support/circuits.h"
 #include "tests/support/messages.h"
 #include "tests/support/process.h"
 #include "tests/support/stores.h"
@@ -43,6 +44,30 @@ class Stores : public ReleaseTest {
     Replay(client, Frozen(transcript), Frozen("schema.binpb"), start_seconds_);
   }
 
+  // The release saw that "impaired" missed its target, but not why.
+  static void ExpectRechecked(const std::string& store) {
+    const ServerProcess server(store, "127.0.0.1:0",
+                               {"--max-running-jobs", "0"});
+    const Client client(server.address());
+    for (const std::string filter :
+         {"impairments: IMPAIRMENT_PROTECTION_LOST",
+          "elements { kind: ELEMENT_KIND_LINK id: 'BUR-BIL' }"}) {
+      const auto found =
+          ListAll(client, Proto{"topology: 'net' filter { " + filter + " }"});
+      ASSERT_EQ(found.size(), 1) << filter;
+      EXPECT_EQ(found[0].id(), "impaired");
+    }
+    EXPECT_EQ(
+        Value(
+            client.PatchTopology(Proto{
+                "name: 'net' mark_up { kind: ELEMENT_KIND_LINK id: 'BUR-BIL' } "
+                "expected_revision: " +
+                std::to_string(Value(client.GetUsage(Proto{"topology: 'net'"}))
+                                   .revision())}))
+            .restored_count(),
+        1);
+  }
+
   const Scratch scratch_;
   const int64_t start_seconds_ = std::time(nullptr);
 };
@@ -51,6 +76,10 @@ TEST_P(Stores, OpenWholeAndGoOn) {
   const std::string store = CopyOfStore();
   ExpectContents(store);
   ExpectOnceJobsEnd(store, "sequel.txt");
+}
+
+TEST_P(Stores, HaveTheirReservationsRechecked) {
+  ExpectRechecked(CopyOfStore());
 }
 
 TEST_P(Stores, ExportedFilesGiveTheStoredTopology) {
@@ -76,6 +105,10 @@ TEST_P(Backups, RestoreWholeAndGoOn) {
   const std::string store = Restored("backup.sqlite");
   ExpectContents(store);
   ExpectOnceJobsEnd(store, "sequel.txt");
+}
+
+TEST_P(Backups, HaveTheirReservationsRechecked) {
+  ExpectRechecked(Restored("backup.sqlite"));
 }
 
 TEST_P(Backups, APlanWithOnePartDoneIsFinished) {

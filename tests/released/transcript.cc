@@ -82,6 +82,29 @@ absl::Status Make(const Client& client, const Call& call, int64_t since_seconds,
   return absl::UnimplementedError(call.name);
 }
 
+// A release missed broken rules, which today's store finds when it opens. They
+// have values of Impairment that the release does not know.
+void DropNewImpairments(pb::Message& message) {
+  const pb::Reflection& reflection = *message.GetReflection();
+  std::vector<const pb::FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const pb::FieldDescriptor* field : fields) {
+    const int count =
+        field->is_repeated() ? reflection.FieldSize(message, field) : 0;
+    for (int i = count - 1; i >= 0; --i) {
+      if (field->message_type() != nullptr) {
+        DropNewImpairments(
+            *reflection.MutableRepeatedMessage(&message, field, i));
+      } else if (field->name() == "impairments" &&
+                 field->enum_type()->FindValueByNumber(
+                     reflection.GetRepeatedEnumValue(message, field, i)) ==
+                     nullptr) {
+        reflection.RemoveLast(&message, field);
+      }
+    }
+  }
+}
+
 // Empty if the response agrees with the line of the transcript.
 std::string Differences(const pb::Message& prototype, const std::string& line,
                         const std::string& response) {
@@ -90,6 +113,7 @@ std::string Differences(const pb::Message& prototype, const std::string& line,
   ParseText(line.substr(1), *recorded);
   if (!today->ParseFromString(response)) return "the release cannot read it";
   today->DiscardUnknownFields();
+  DropNewImpairments(*today);
   pb::util::DefaultFieldComparator comparator;
   comparator.set_float_comparison(comparator.APPROXIMATE);
   comparator.SetDefaultFractionAndMargin(kRelativeRounding, 0);

@@ -143,8 +143,9 @@ TEST_F(Reservations, AChangeNamesWhatFellAndReroutingMendsIt) {
   const auto impact =
       Value(Patch("mark_down { kind: ELEMENT_KIND_LINK id: 'y' }"));
   ASSERT_EQ(impact.impaired_size(), 1);
-  EXPECT_THAT(impact.impaired(0).impairments(),
-              ElementsAre(v1::IMPAIRMENT_BELOW_TARGET));
+  EXPECT_THAT(
+      impact.impaired(0).impairments(),
+      ElementsAre(v1::IMPAIRMENT_BELOW_TARGET, v1::IMPAIRMENT_PROTECTION_LOST));
   EXPECT_DOUBLE_EQ(impact.impaired(0).unavailability(), 0.01);
 
   const auto worse =

@@ -1,0 +1,147 @@
+#include "service/circuits/change_review.h"
+
+#include <algorithm>
+
+#include "service/revisions/difference.h"
+#include "service/routing/bandwidth.h"
+
+namespace nines {
+namespace {
+
+// Why the change from `before` may not be made to a reservation, which has been
+// assessed after it; empty if it may.
+std::string Objection(const Snapshot* before, const Snapshot& after,
+                      const v1::Reservation& now) {
+  std::string objection;
+  for (const v1::Finding& finding : now.findings()) {
+    if (finding.impairment() == v1::IMPAIRMENT_PATH_REMOVED) {
+      const v1::Path& path = now.route().paths(finding.paths(0));
+      bool whole = true;
+      for (int hop = 0; before != nullptr && hop < path.links_size(); ++hop)
+        whole = whole && StillJoins(*before, path, hop);
+      if (whole) return "removes or moves a link of";
+    }
+    if (finding.impairment() != v1::IMPAIRMENT_OVERBOOKED) continue;
+    const std::string& id = finding.elements(0).id();
+    const std::optional<LinkId> then =
+        before == nullptr ? std::nullopt : before->LinkWithId(id);
+    // It was overbooked already, if it has not shrunk.
+    if (!then || !before->link(*then).has_capacity() ||
+        !Holds(after.link(*after.LinkWithId(id)),
+               before->link(*then).capacity()))
+      objection = absl::StrCat("leaves link ", Quote(id), " below the ",
+                               finding.value(), " booked, partly by");
+  }
+  return objection;
+}
+
+// Gathers the answer from reservations that come in no order.
+class Impact {
+ public:
+  Impact(const TopologyChange& change, const Snapshot* before,
+         const Snapshot& after)
+      : change_(change),
+        before_(before),
+        after_(after),
+        most_(change.page_size > 0 ? change.page_size : SIZE_MAX) {}
+
+  void See(v1::Reservation& now, const Standing& before,
+           const Standing& after) {
+    if (std::string objection = Objection(before_, after_, now);
+        !objection.empty())
+      objections_[now.id()] = std::move(objection);
+    if (after.kinds == 0 && before.kinds != 0) restored_.insert(now.id());
+    if (!after.WorseThan(before)) return;
+    worse_.insert(now.id());
+    fresh_ += before.kinds == 0 ? 1 : 0;
+    v1::Reservation& kept = listed_[now.id()];
+    change_.ids_only ? kept.set_id(now.id()) : kept.Swap(&now);
+    if (listed_.size() > most_) listed_.erase(std::prev(listed_.end()));
+  }
+
+  absl::Status Report(ImpairmentTable& table,
+                      v1::PatchTopologyResponse& report) {
+    if (worse_.size() > most_ && !change_.preview)
+      report.set_next_page_token(listed_.rbegin()->first);
+    for (auto& [id, reservation] : listed_)
+      report.add_impaired()->Swap(&reservation);
+    report.set_impaired_count(static_cast<int>(worse_.size()));
+    for (const std::string& id : restored_) {
+      if (static_cast<size_t>(report.restored_size()) < most_)
+        report.add_restored(id);
+    }
+    report.set_restored_count(static_cast<int>(restored_.size()));
+    if (change_.ids_only) return absl::OkStatus();
+
+    // A preview has left the table as it was.
+    NINES_ASSIGN_OR_RETURN(const int64_t stored, table.Count());
+    const int64_t others =
+        std::ssize(worse_) +
+        (change_.preview ? std::ssize(restored_) - fresh_ : 0);
+    report.set_still_impaired_count(static_cast<int>(stored - others));
+    const int64_t wanted =
+        change_.page_size > 0 ? change_.page_size + others : stored;
+    NINES_ASSIGN_OR_RETURN(
+        const Ids ids, stored == others ? Ids() : table.IdsAfter("", wanted));
+    for (const std::string& id : ids) {
+      if (static_cast<size_t>(report.still_impaired_size()) < most_ &&
+          !worse_.contains(id) && !restored_.contains(id))
+        report.add_still_impaired(id);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Refusal() const {
+    if (change_.force || objections_.empty()) return absl::OkStatus();
+    std::vector<std::string> objectors;
+    for (const auto& [id, objection] : objections_)
+      objectors.push_back(Quote(id));
+    return Error(v1::ERROR_REASON_IN_USE, "the change ",
+                 objections_.begin()->second, " reservation ", objectors[0],
+                 ". Release or re-route ", Listed(objectors),
+                 ", or force the change");
+  }
+
+ private:
+  const TopologyChange& change_;
+  const Snapshot* before_;
+  const Snapshot& after_;
+  const size_t most_;
+  std::set<std::string> worse_;
+  // How many of those were sound before.
+  int64_t fresh_ = 0;
+  // The first of them.
+  std::map<std::string, v1::Reservation> listed_;
+  std::set<std::string> restored_;
+  std::map<std::string, std::string> objections_;
+};
+
+}  // namespace
+
+absl::Status ReviewChange(const TopologyChange& change, const Snapshot* before,
+                          Books& books, v1::PatchTopologyResponse& report) {
+  const Snapshot& after = *books.snapshot();
+  if (before != nullptr && !before->topology().capacity_unit().empty() &&
+      before->topology().capacity_unit() != after.topology().capacity_unit()) {
+    NINES_ASSIGN_OR_RETURN(const Ids any, books.reservations().IdsAfter("", 1));
+    if (!any.empty())
+      return Error(v1::ERROR_REASON_IN_USE,
+                   "the capacity_unit cannot change while there are "
+                   "reservations; it is ",
+                   Quote(before->topology().capacity_unit()));
+  }
+  NINES_ASSIGN_OR_RETURN(const bool unchecked, books.index().Unchecked());
+  NINES_RETURN_IF_ERROR(before == nullptr || unchecked
+                            ? books.MarkAll(unchecked && !change.preview)
+                            : books.MarkUsersOf(TouchedLinks(*before, after)));
+  Impact impact(change, before, after);
+  NINES_RETURN_IF_ERROR(books.Settle(
+      change.preview ? Books::Cause::kPreview : Books::Cause::kRevision,
+      std::bind_front(&Impact::See, &impact)));
+  const absl::Status refusal = impact.Refusal();
+  if (!change.preview) NINES_RETURN_IF_ERROR(refusal);
+  if (!refusal.ok()) *report.mutable_refusal() = ToError(refusal);
+  return impact.Report(books.impairments(), report);
+}
+
+}  // namespace nines
