@@ -7,7 +7,7 @@
    * @typedef {{id: string, a: number, b: number, km: number, down: number, srlgs: number[]}} Link
    * @typedef {{source: number, destination: number, down: number, note: string,
    *            paths: number[][], shared: number[]}} Route
-   * @typedef {{site: number, cells: [string, string, number], route?: Route}} Row
+   * @typedef {{site: number, cells: [string, string, number], route?: Route, name?: string}} Row
    */
 
   /** @param {string} id */
@@ -16,7 +16,7 @@
   /**
    * Risks are numbered links first, then nodes, then SRLGs.
    * @type {{title: string, notes: string[], nodes: Site[], links: Link[], spine: number[],
-   *         srlgs: {id: string, down: number}[], routes: Route[], weak: number[]}}
+   *         srlgs: {id: string, down: number}[], routes: Route[], names: string[], weak: number[]}}
    */
   const data = JSON.parse(element('data').textContent ?? '');
   const {nodes, links, srlgs} = data;
@@ -265,9 +265,13 @@
 
   /** @type {Row[]} */
   const rows = data.routes.length > 0
-    ? data.routes.map((route) => ({site: route.source, route, cells: [nodes[route.source].name, nodes[route.destination].name, route.down]}))
+    ? data.routes.map((route, i) => {
+      const [name, from, to] = [data.names[i], nodes[route.source].name, nodes[route.destination].name];
+      return {site: route.source, route, name, cells: name ? [name, `${from} \u2013 ${to}`, route.down] : [from, to, route.down]};
+    })
     : nodes.map((node, site) => ({site, cells: [node.name, String(linksAt[site].length), node.down]}));
-  const headings = data.routes.length > 0 ? ['Site', 'To', 'Down a year'] : ['Site', 'Links', 'Itself down'];
+  const headings = data.names.length > 0 ? ['Circuit', 'Between', 'Down a year']
+    : data.routes.length > 0 ? ['Site', 'To', 'Down a year'] : ['Site', 'Links', 'Itself down'];
   const order = {column: 2, sign: -1};
   const collator = new Intl.Collator(undefined, {numeric: true});
   /** @type {Map<Row, HTMLElement>} */
@@ -286,7 +290,7 @@
       else line.removeAttribute('aria-selected');
     }
     show(element('chosen'), chosen
-      ? [`${nodes[chosen.source].name} to ${nodes[chosen.destination].name}: down ${downtime(chosen.down)} a year`, chosen.note,
+      ? [row?.name ?? '', `${nodes[chosen.source].name} to ${nodes[chosen.destination].name}: down ${downtime(chosen.down)} a year`, chosen.note,
         chosen.shared.length > 0 ? `Shared: ${chosen.shared.map(nameOf).join(', ')}` : '']
       : row ? details(firstNode + row.site) : []);
     drawLegend();
@@ -295,7 +299,8 @@
 
   function fillTable() {
     const wanted = fold(search.value.trim());
-    const shown = rows.filter((row) => searchable[firstNode + row.site].includes(wanted));
+    const shown = rows.filter((row) => searchable[firstNode + row.site].includes(wanted) ||
+      (row.name !== undefined && fold(`${row.name}\n${row.cells[1]}`).includes(wanted)));
     shown.sort((a, b) => {
       const [x, y] = [a.cells[order.column], b.cells[order.column]];
       return order.sign * (typeof x === 'number' ? x - Number(y) : collator.compare(x, String(y)));

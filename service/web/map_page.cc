@@ -177,6 +177,7 @@ absl::StatusOr<std::string> RenderMap(const Snapshot& snapshot,
   Json data = NetworkData(snapshot);
   data["title"] = content.title;
   data["notes"] = content.notes;
+  data["names"] = content.names;
   // A spine brings its own warnings, since it may not use the links' figures.
   if (content.spine.empty()) {
     for (const std::string& warning : snapshot.warnings())

@@ -19,6 +19,8 @@ struct MapContent {
   // Marked as weak points while no route is chosen.
   std::vector<v1::Element> weak_points{};
   std::vector<std::string> notes{};
+  // Of the routes, if they have any.
+  std::vector<std::string> names{};
 };
 
 MapContent MapOf(const v1::Inspection& inspection);

@@ -58,6 +58,20 @@ TEST_F(Map, ARouteMarksWhatItSharesAndPansAndZooms) {
             "true 3 true");
 }
 
+TEST_F(Map, ACheckListsCircuitsAndMarksWhatOneShares) {
+  const std::string table =
+      scratch_.Write("c.csv",
+                     "id,source,destination,path,path_2\n<b>c,Madrid,Granada,"
+                     "MAD-TOL;TOL-COR;COR-GRA,MAD-ALB;ALB-MUR;MUR-GRA\n"
+                     "d,Madrid,Toledo,MAD-TOL,\n");
+  EXPECT_EQ(Run({"check", sample_, "--circuits", table}, R"(
+    type('<b>');
+    rows()[0].click();
+    return [rows().length, rows()[0].cells[0].textContent, pixels(0xf0e442) > 100,
+            $('chosen').textContent.includes('madrid-south-duct')].join(' ');)"),
+            "1 <b>c true true");
+}
+
 TEST_F(Map, ASpineIsDrawn) {
   EXPECT_EQ(
       Run({"spine", sample_, "--on", "0.99999", "--method", "betweenness"},

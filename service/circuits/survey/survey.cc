@@ -1,0 +1,355 @@
+#include "service/circuits/survey/survey.h"
+
+#include <malloc.h>
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_set.h"
+#include "service/base/limits.h"
+#include "service/circuits/given_circuit.h"
+#include "service/circuits/survey/exchange.h"
+#include "service/formats/circuit_table.h"
+
+namespace nines {
+namespace {
+
+void AddStored(v1::Reservation reservation, Survey& survey) {
+  if (!survey.circuits.Add(CircuitOf(*survey.snapshot, reservation))) return;
+  v1::Route ends;
+  ends.set_source(reservation.route().source());
+  ends.set_destination(reservation.route().destination());
+  reservation.mutable_route()->Swap(&ends);
+  survey.bookings.push_back(reservation.SerializeAsString());
+}
+
+class ListSurveyor {
+ public:
+  ListSurveyor(Survey& survey, const v1::CircuitList& list, Purpose purpose,
+               Ledger& ledger, Reporter& reporter)
+      : survey_(survey),
+        list_(list),
+        purpose_(purpose),
+        ledger_(ledger),
+        reporter_(reporter),
+        parser_(*survey.snapshot, purpose == Purpose::kAdoption) {}
+
+  absl::Status Run() {
+    NINES_RETURN_IF_ERROR(ReadRows());
+    survey_.count = survey_.circuits.size();
+    survey_.existing.resize(survey_.count);
+    if (!name().empty()) NINES_RETURN_IF_ERROR(MeetTheBooks());
+    FindUnknownPartners();
+    if (!faults_.empty()) {
+      std::vector<v1::Error> in_order;
+      for (auto& [line, fault] : faults_) in_order.push_back(std::move(fault));
+      return reporter_.Fail(std::move(in_order));
+    }
+    survey_.circuits.Tie();
+    AddLoads();
+    for (std::string& warning : parser_.Warnings())
+      survey_.warnings.push_back(std::move(warning));
+    if (!ended_.empty())
+      survey_.warnings.push_back(absl::StrCat("skipped ",
+                                              Count(ended_.size(), "hold"),
+                                              " that ended: ", Listed(ended_)));
+    return absl::OkStatus();
+  }
+
+ private:
+  const std::string& name() const { return survey_.snapshot->info().name(); }
+
+  std::string Place(int line) const {
+    return list_.has_table() ? Text{list_.table().name(), ""}.Place(line)
+                             : absl::StrCat("circuit ", line);
+  }
+  void Refuse(int line, const std::string& id, const absl::Status& fault) {
+    faults_.try_emplace(
+        line,
+        ToError(At(Place(line) + (id.empty() ? "" : ", " + Quote(id)), fault)));
+  }
+
+  absl::Status ReadRows() {
+    if (list_.has_table() == !list_.circuits().empty())
+      return BadRequest("give either circuits or a table of them");
+    size_t total = list_.circuits_size();
+    size_t done = 0;
+    const auto row = [&](const v1::Circuit& circuit, int line,
+                         const absl::Status& fault) {
+      if (!fault.ok()) faults_[line] = ToError(fault);
+      if (!fault.ok() || !AddRow(circuit, line)) left_out_.insert(circuit.id());
+      return reporter_.Progress("reading", ++done, total);
+    };
+    if (list_.has_table())
+      return ReadCircuitTable(list_, {[&](size_t rows) { total = rows; }, row},
+                              survey_.warnings);
+    if (list_.has_common()) return BadRequest("only a table takes `common`");
+    if (total > kMaxCircuits)
+      return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, "there may be ",
+                   kMaxCircuits, " circuits");
+    for (int i = 0; i < list_.circuits_size(); ++i)
+      NINES_RETURN_IF_ERROR(row(list_.circuits(i), i + 1, absl::OkStatus()));
+    return absl::OkStatus();
+  }
+
+  bool AddRow(const v1::Circuit& given, int line) {
+    v1::Reservation booked;
+    absl::StatusOr<NamedCircuit> circuit = parser_.Parse(given, booked);
+    const absl::Status status =
+        circuit.ok() ? CopyTimes(given, booked) : circuit.status();
+    if (!status.ok()) {
+      Refuse(line, given.id(), status);
+    } else if (const std::optional<size_t> first =
+                   survey_.circuits.Find(given.id())) {
+      Refuse(line, given.id(),
+             BadRequest("its id is also that of ", Place(lines_[*first])));
+    } else if (ExpiryOf(booked) <= ledger_.Now()) {
+      ended_.push_back(given.id());
+    } else {
+      survey_.circuits.Add(*std::move(circuit));
+      survey_.bookings.push_back(booked.SerializeAsString());
+      lines_.push_back(line);
+      return true;
+    }
+    return false;
+  }
+
+  // In short transactions, so that bookings go on.
+  absl::Status MeetTheBooks() {
+    bool any = false;
+    NINES_RETURN_IF_ERROR(
+        ledger_.Read(name(), [&](Books& books) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(survey_.loads, books.ReadLoads());
+          NINES_ASSIGN_OR_RETURN(const Ids first,
+                                 books.reservations().IdsAfter("", 1));
+          any = !first.empty();
+          return absl::OkStatus();
+        }));
+    for (size_t first = 0; any && first < survey_.count;
+         first += Books::kBatch) {
+      NINES_RETURN_IF_ERROR(
+          reporter_.Progress("comparing with the books", first, survey_.count));
+      NINES_RETURN_IF_ERROR(ledger_.Read(name(), [&](Books& books) {
+        return Meet(books.reservations(), first,
+                    std::min(survey_.count, first + Books::kBatch));
+      }));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Meet(ReservationTable& table, size_t first, size_t end) {
+    Ids ids;
+    for (size_t i = first; i < end; ++i) ids.push_back(survey_.circuits[i].id);
+    NINES_ASSIGN_OR_RETURN(const Reservations namesakes, table.FindAll(ids));
+    for (const v1::Reservation& stored : namesakes) {
+      const size_t index = *survey_.circuits.Find(stored.id());
+      if (purpose_ == Purpose::kCheck) {
+        AddLoad(stored, -1, survey_.loads);
+      } else if (const absl::Status differs =
+                     SameBooking(stored, survey_.ReservationOf(index));
+                 differs.ok()) {
+        survey_.existing[index] = true;
+      } else {
+        Refuse(lines_[index], stored.id(), differs);
+      }
+    }
+    NINES_ASSIGN_OR_RETURN(Ids others, table.TiedTo(ids));
+    for (size_t i = first; i < end; ++i)
+      others.insert(others.end(), survey_.circuits[i].diverse_from.begin(),
+                    survey_.circuits[i].diverse_from.end());
+    std::erase_if(others, [&](const std::string& id) {
+      return survey_.circuits.Find(id).has_value();
+    });
+    SortIds(others);
+    NINES_ASSIGN_OR_RETURN(Reservations partners, table.FindAll(others));
+    for (v1::Reservation& partner : partners)
+      AddStored(std::move(partner), survey_);
+    return absl::OkStatus();
+  }
+
+  void FindUnknownPartners() {
+    for (size_t i = 0; i < survey_.count; ++i) {
+      for (const std::string& id : survey_.circuits[i].diverse_from) {
+        if (!survey_.existing[i] && !survey_.circuits.Find(id) &&
+            !left_out_.contains(id))
+          Refuse(lines_[i], survey_.circuits[i].id,
+                 Error(v1::ERROR_REASON_NOT_FOUND, "there is no circuit ",
+                       Quote(id), " to be diverse from"));
+      }
+    }
+  }
+
+  void AddLoads() {
+    const Snapshot& snapshot = *survey_.snapshot;
+    IdVector<LinkId, double> added(snapshot.network().link_count());
+    for (size_t i = 0; i < survey_.count; ++i) {
+      const NamedCircuit& circuit = survey_.circuits[i];
+      ForEachPath(survey_.existing[i] ? 0 : circuit.not_fixed(), [&](int path) {
+        for (const LinkId link : circuit.paths[path])
+          added[link] += circuit.charge;
+      });
+    }
+    for (const LinkId link : added.ids()) {
+      if (added[link] > 0)
+        survey_.loads[snapshot.link(link).id()] += added[link];
+    }
+  }
+
+  Survey& survey_;
+  const v1::CircuitList& list_;
+  const Purpose purpose_;
+  Ledger& ledger_;
+  Reporter& reporter_;
+  CircuitParser parser_;
+  // Of each circuit in the survey. Without a table, its number from 1.
+  std::vector<int> lines_;
+  // The first of each line.
+  std::map<int, v1::Error> faults_;
+  absl::flat_hash_set<std::string> left_out_;
+  std::vector<std::string> ended_;
+};
+
+// False if a reservation has come to use a link that is newer than the survey.
+absl::StatusOr<bool> ReadReservations(bool pinned, Ledger& ledger,
+                                      Reporter& reporter, Survey& survey) {
+  const std::string& name = survey.snapshot->info().name();
+  for (std::string last;;) {
+    Reservations batch;
+    Ids ids;
+    NINES_RETURN_IF_ERROR(ledger.Read(name, [&](Books& books) -> absl::Status {
+      if (last.empty()) {
+        NINES_ASSIGN_OR_RETURN(survey.loads, books.ReadLoads());
+      }
+      NINES_ASSIGN_OR_RETURN(
+          ids, books.reservations().IdsAfter(last, Books::kBatch));
+      NINES_ASSIGN_OR_RETURN(batch, books.reservations().FindAll(ids));
+      return absl::OkStatus();
+    }));
+    if (ids.empty()) return true;
+    last = ids.back();
+    for (v1::Reservation& reservation : batch) {
+      const bool newer = !pinned && reservation.route().revision() >
+                                        survey.snapshot->revision();
+      AddStored(std::move(reservation), survey);
+      if (newer && survey.circuits[survey.circuits.size() - 1].removed != 0)
+        return false;
+    }
+    NINES_RETURN_IF_ERROR(
+        reporter.Progress("reading", survey.circuits.size(), 0));
+  }
+}
+
+}  // namespace
+
+absl::Status Reporter::GoOn() const {
+  if (control_.stop.stop_requested()) return absl::CancelledError();
+  if (control_.Interrupted())
+    return absl::DeadlineExceededError(
+        "the deadline came before the last circuit; nothing was changed");
+  return absl::OkStatus();
+}
+
+absl::Status Reporter::Progress(const char* phase, size_t done, size_t total) {
+  constexpr double kPauseSeconds = 0.2;
+  const bool same_phase =
+      phase_ == phase || SecondsSince(start_) < kPauseSeconds;
+  if (same_phase && SecondsSince(last_) < kPauseSeconds)
+    return absl::OkStatus();
+  phase_ = phase;
+  last_ = Clock::now();
+  v1::CircuitProgress progress;
+  progress.set_phase(phase);
+  progress.set_done(static_cast<int>(done));
+  progress.set_total(static_cast<int>(total));
+  return send_(progress, {}) ? GoOn() : absl::CancelledError();
+}
+
+absl::Status Reporter::Fail(std::vector<v1::Error> faults) const {
+  constexpr size_t kFaultsInPart = 1000;
+  for (size_t i = 0; i < faults.size(); i += kFaultsInPart) {
+    if (!send_({}, std::span(faults).subspan(
+                       i, std::min(kFaultsInPart, faults.size() - i))))
+      return absl::CancelledError();
+  }
+  return At(
+      faults.size() == 1 ? "" : Count(faults.size(), "bad row") + ", the first",
+      FromError(faults[0]));
+}
+
+v1::Reservation Survey::ReservationOf(size_t index) const {
+  v1::Reservation reservation;
+  reservation.ParseFromString(bookings[index]);
+  for (const Path& path : circuits[index].paths) {
+    v1::Path& links = *reservation.mutable_route()->add_paths();
+    for (const LinkId link : path) links.add_links(snapshot->link(link).id());
+  }
+  return reservation;
+}
+
+absl::StatusOr<Survey> SurveyList(SnapshotPtr snapshot,
+                                  const v1::CircuitList& list, Purpose purpose,
+                                  Ledger& ledger, Reporter& reporter) {
+  Survey survey = {.snapshot = std::move(snapshot)};
+  survey.warnings = survey.snapshot->warnings();
+  NINES_RETURN_IF_ERROR(
+      ListSurveyor(survey, list, purpose, ledger, reporter).Run());
+  return survey;
+}
+
+absl::StatusOr<Survey> SurveyReservations(const std::string& topology,
+                                          uint32_t revision, const Call& call,
+                                          Reporter& reporter) {
+  for (;;) {
+    Survey survey;
+    NINES_ASSIGN_OR_RETURN(survey.snapshot,
+                           call.catalog.Get(topology, revision));
+    NINES_ASSIGN_OR_RETURN(
+        const bool whole,
+        ReadReservations(revision != 0, call.ledger, reporter, survey));
+    NINES_RETURN_IF_ERROR(reporter.GoOn());
+    if (!whole) continue;
+    survey.count = survey.circuits.size();
+    survey.circuits.Tie();
+    survey.warnings = survey.snapshot->warnings();
+    AssumedMeasures assumed;
+    for (size_t i = 0; i < survey.count; ++i)
+      assumed.Notice(survey.circuits[i].rules);
+    for (std::string& warning : assumed.Warnings(*survey.snapshot))
+      survey.warnings.push_back(std::move(warning));
+    return survey;
+  }
+}
+
+v1::CheckedCircuit Checked(const Survey& survey, size_t index,
+                           Assessor& assessor) {
+  const NamedCircuit& circuit = survey.circuits[index];
+  v1::Reservation now;
+  assessor.Assess(survey.circuits, index, now);
+  v1::CheckedCircuit checked;
+  checked.set_id(circuit.id);
+  if (circuit.removed == 0 && circuit.rules.destinations.size() == 1) {
+    checked.set_source(survey.snapshot->node(circuit.rules.source).id());
+    checked.set_destination(
+        survey.snapshot->node(circuit.rules.destinations[0]).id());
+  } else {
+    // An end may be gone from the topology.
+    const v1::Route route = survey.ReservationOf(index).route();
+    checked.set_source(route.source());
+    checked.set_destination(route.destination());
+  }
+  checked.set_unavailability(now.unavailability());
+  checked.set_downtime_minutes_per_year(now.unavailability() * kHoursPerYear *
+                                        60);
+  checked.mutable_impairments()->Swap(now.mutable_impairments());
+  checked.mutable_findings()->Swap(now.mutable_findings());
+  checked.mutable_shared_risks()->Swap(now.mutable_shared_risks());
+  checked.mutable_path_states()->Swap(now.mutable_path_states());
+  return checked;
+}
+
+ReturnMemory::~ReturnMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
+
+}  // namespace nines

@@ -1,0 +1,86 @@
+// The circuits that a check or an adoption is about, on one revision, with as
+// much of the books as bears on them.
+#pragma once
+
+#include <functional>
+
+#include "nines/v1/circuits.pb.h"
+#include "service/base/call.h"
+#include "service/circuits/ledger.h"
+
+namespace nines {
+
+// Sends the progress and the bad rows of a stream whose parts have both.
+class Reporter {
+ public:
+  template <class Part>
+  Reporter(const Control& control, const Writer<Part>& write)
+      : control_(control),
+        send_([&write](const v1::CircuitProgress& progress,
+                       std::span<const v1::Error> faults) {
+          Part part;
+          if (!progress.phase().empty()) *part.mutable_progress() = progress;
+          part.mutable_faults()->Add(faults.begin(), faults.end());
+          return write(part);
+        }) {}
+
+  // An error once the caller has gone or its time is over.
+  absl::Status GoOn() const;
+  // The same, and sends about five a second, and the first of each phase. A
+  // call that is quick sends none.
+  absl::Status Progress(const char* phase, size_t done, size_t total);
+  // Sends them all, and returns the error that ends the call.
+  absl::Status Fail(std::vector<v1::Error> faults) const;
+
+ private:
+  const Control& control_;
+  std::function<bool(const v1::CircuitProgress&, std::span<const v1::Error>)>
+      send_;
+  const Clock::time_point start_ = Clock::now();
+  Clock::time_point last_ = start_;
+  std::string_view phase_;
+};
+
+struct Survey {
+  SnapshotPtr snapshot;
+  // First the `count` that it is about, and then their partners in diversity.
+  CircuitSet circuits{};
+  size_t count = 0;
+  // For each of all those, its Reservation without its paths, serialised.
+  std::deque<std::string> bookings{};
+  // With theirs.
+  Loads loads{};
+  // For an adoption: which of them are booked already.
+  std::vector<bool> existing{};
+  std::vector<std::string> warnings{};
+
+  // With the links of its paths, but not their nodes or figures.
+  v1::Reservation ReservationOf(size_t index) const;
+};
+
+enum class Purpose { kCheck, kAdoption };
+
+// A check takes a circuit in place of the reservation with its id. To an
+// adoption, one that is booked in another way is a bad row.
+absl::StatusOr<Survey> SurveyList(SnapshotPtr snapshot,
+                                  const v1::CircuitList& list, Purpose purpose,
+                                  Ledger& ledger, Reporter& reporter);
+// Of a stored topology; zero for its newest revision.
+absl::StatusOr<Survey> SurveyReservations(const std::string& topology,
+                                          uint32_t revision, const Call& call,
+                                          Reporter& reporter);
+
+// How a circuit of the survey stands. What it shares is not told apart.
+v1::CheckedCircuit Checked(const Survey& survey, size_t index,
+                           Assessor& assessor);
+
+// Gives the system back what a large call has freed, which the allocator would
+// keep for each thread that has run one. Declare it before what it outlives.
+struct ReturnMemory {
+  ReturnMemory() = default;
+  ReturnMemory(const ReturnMemory&) = delete;
+  ReturnMemory& operator=(const ReturnMemory&) = delete;
+  ~ReturnMemory();
+};
+
+}  // namespace nines
