@@ -1,8 +1,9 @@
-// nines reserve, confirm, reroute, release and reservations.
+// nines reserve, confirm, reroute and release.
 #include <iostream>
 
+#include "service/cli/circuits.h"
 #include "service/cli/commands.h"
-#include "service/cli/print.h"
+#include "service/cli/print_circuits.h"
 #include "service/cli/route_options.h"
 #include "service/formats/message_json.h"
 
@@ -15,24 +16,6 @@ struct ReservationArguments {
   v1::Booking booking;
   std::string batch;
 };
-
-// The route's fields, as `nines route` prints them, and beside them the rest.
-Exit Show(Session& session, v1::Reservation reservation) {
-  const v1::Route route = std::move(*reservation.mutable_route());
-  reservation.clear_route();
-  session.WarnOfAll(route.warnings());
-  const bool booked = reservation.state() != v1::RESERVATION_STATE_UNSPECIFIED;
-  if (session.json()) {
-    std::string json = ToJson(route);
-    json.pop_back();
-    std::cout << json << ",\"reservation\":" << ToJson(reservation) << "}\n";
-  } else {
-    PrintRoute(route, true);
-    std::cout << "\nReservation " << Printable(reservation.id()) << ": "
-              << (booked ? Standing(reservation) : "not booked") << "\n";
-  }
-  return booked ? Exit::kDone : Exit::kNotMet;
-}
 
 absl::StatusOr<Exit> ReserveBatch(ReservationArguments& arguments) {
   Session& session = arguments.session;
@@ -55,7 +38,7 @@ absl::StatusOr<Exit> ReserveBatch(ReservationArguments& arguments) {
     return response.booked() ? Exit::kDone : Exit::kNotMet;
   if (!response.booked()) {
     std::cout << "Nothing is booked, since one request is not met.\n";
-    return Show(session, response.reservations(0));
+    return ShowReservation(session, response.reservations(0));
   }
   PrintReservations(response.reservations());
   return Exit::kDone;
@@ -70,6 +53,9 @@ absl::StatusOr<Exit> Reserve(ReservationArguments& arguments) {
     return BadRequest(
         "give either the two nodes S and T with --id, or --batch FILE");
   }
+  if (!arguments.batch.empty() && !booking.paths().empty())
+    return BadRequest(
+        "--path is for one circuit; nines adopt books a table of them");
   NINES_RETURN_IF_ERROR(session.ConnectToServer());
   if (!arguments.batch.empty()) return ReserveBatch(arguments);
   v1::ReserveRequest request;
@@ -77,7 +63,7 @@ absl::StatusOr<Exit> Reserve(ReservationArguments& arguments) {
   *request.mutable_booking() = booking;
   NINES_ASSIGN_OR_RETURN(const auto reservation,
                          session.client().Reserve(request, session.options()));
-  return Show(session, reservation);
+  return ShowReservation(session, reservation);
 }
 
 // Makes a call that takes a topology and an id.
@@ -96,19 +82,18 @@ absl::StatusOr<Response> CallOn(ReservationArguments& arguments,
 absl::StatusOr<Exit> Confirm(ReservationArguments& arguments) {
   NINES_ASSIGN_OR_RETURN(const auto reservation,
                          CallOn(arguments, &Client::ConfirmReservation));
-  return Show(arguments.session, reservation);
+  return ShowReservation(arguments.session, reservation);
 }
 
 absl::StatusOr<Exit> Reroute(ReservationArguments& arguments) {
   NINES_ASSIGN_OR_RETURN(const auto response,
                          CallOn(arguments, &Client::RerouteReservation));
   if (response.rerouted())
-    return Show(arguments.session, response.reservation());
-  v1::Reservation unchanged = response.reservation();
-  *unchanged.mutable_route() = response.route();
+    return ShowReservation(arguments.session, response.reservation());
+
   arguments.session.Warn(
       "no route meets the request, so the reservation keeps its old one");
-  Show(arguments.session, unchanged);
+  ShowReservation(arguments.session, response.reservation(), &response.route());
   return Exit::kNotMet;
 }
 
@@ -122,23 +107,38 @@ absl::StatusOr<Exit> Release(ReservationArguments& arguments) {
   return Exit::kDone;
 }
 
-absl::StatusOr<Exit> List(ReservationArguments& arguments) {
-  Session& session = arguments.session;
-  if (!arguments.booking.id().empty()) {
-    NINES_ASSIGN_OR_RETURN(const auto reservation,
-                           CallOn(arguments, &Client::GetReservation));
-    return Show(session, reservation);
-  }
-  NINES_RETURN_IF_ERROR(session.ConnectToServer());
-  v1::ListReservationsRequest request;
-  request.set_topology(arguments.topology);
-  NINES_ASSIGN_OR_RETURN(const auto all,
-                         session.AllPages(&Client::ListReservations, request));
-  if (!session.PrintedJson(all)) PrintReservations(all.reservations());
-  return Exit::kDone;
-}
-
 }  // namespace
+
+Exit ShowReservation(Session& session, v1::Reservation reservation,
+                     const v1::Route* refused) {
+  const v1::Route route = refused == nullptr ? RouteNow(reservation) : *refused;
+  const bool booked = reservation.state() != v1::RESERVATION_STATE_UNSPECIFIED;
+  // Whether the route as it was booked has anything more to tell.
+  const bool older =
+      booked && reservation.route().revision() != reservation.revision();
+  session.WarnOfAll(route.warnings());
+  if (session.json()) {
+    if (!older) reservation.clear_route();
+    std::string json = ToJson(route);
+    json.pop_back();
+    std::cout << json << ",\"reservation\":" << ToJson(reservation) << "}\n";
+    return booked ? Exit::kDone : Exit::kNotMet;
+  }
+  PrintRoute(route, true,
+             refused != nullptr ||
+                 !(older || (reservation.named_paths() && route.work() == 0)));
+  std::cout << "\nReservation " << Printable(reservation.id()) << ": "
+            << (booked ? StateOf(reservation) : "not booked") << "\n";
+  for (const v1::Finding& finding : reservation.findings())
+    std::cout << "  " << Printable(finding.message()) << "\n";
+  if (older) {
+    std::cout << "Its figures are those of revision " << reservation.revision()
+              << ". It was routed on revision "
+              << reservation.route().revision() << ", at "
+              << Percent(reservation.route().unavailability()) << ".\n";
+  }
+  return booked ? Exit::kDone : Exit::kNotMet;
+}
 
 void AddReservationCommands(Command& program) {
   auto& arguments = program.Arguments<ReservationArguments>();
@@ -158,6 +158,10 @@ void AddReservationCommands(Command& program) {
                arguments.batch);
   reserve.Number("--hold", "SECONDS", "Book only for so long, unless confirmed",
                  [&](double seconds) { booking.set_hold_seconds(seconds); });
+  AddPathOption(
+      reserve, "--path",
+      "Instead of a search, a path to book and charge (site names will do)",
+      *booking.mutable_paths());
   AddRouteOptions(reserve, *booking.mutable_route());
   arguments.session.AddCommonOptions(reserve);
   reserve.Run([&] { return Reserve(arguments); });
@@ -166,16 +170,13 @@ void AddReservationCommands(Command& program) {
                        absl::StatusOr<Exit> (*action)(ReservationArguments&)) {
     Command command = program.Subcommand(name, help);
     command.Required("NET", "A stored topology's name", arguments.topology);
-    command.Text(
-        "ID", "", "The reservation's id", *booking.mutable_id(),
-        action == List ? Command::Times::kAtMostOnce : Command::Times::kOnce);
+    command.Required("ID", "The reservation's id", *booking.mutable_id());
     arguments.session.AddServerOptions(command);
     command.Run([&arguments, action] { return action(arguments); });
   };
   add("confirm", "Make a hold last", Confirm);
   add("reroute", "Move a reservation to the best route there is now", Reroute);
   add("release", "Free a reservation", Release);
-  add("reservations", "List a topology's reservations, or show one", List);
 }
 
 }  // namespace nines

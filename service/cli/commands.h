@@ -16,6 +16,9 @@ NINES_JOB_KINDS(NINES_DECLARE)
 void AddEstimateCommand(Command& program);
 void AddJobCommands(Command& program);
 void AddReservationCommands(Command& program);
+void AddBookCommands(Command& program);
+void AddCheckCommands(Command& program);
+void AddChangeCommands(Command& program);
 void AddFileCommands(Command& program);
 void AddTopologyCommands(Command& program);
 void AddStoreCommands(Command& program);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <iostream>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "service/cli/commands.h"
@@ -21,28 +22,6 @@ double ShareDone(const v1::JobEvent& event) {
              : 0;
 }
 
-void DrawBar(const v1::JobEvent& event) {
-  constexpr int kWidth = 20;
-  const auto filled = static_cast<int>(kWidth * ShareDone(event));
-  const std::string line = absl::StrCat("[", std::string(filled, '#'),
-                                        std::string(kWidth - filled, '.'), "] ",
-                                        Printable(ProgressLine(event)));
-  // A line that wraps could not be drawn over.
-  winsize size = {};
-  ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
-  std::cerr << "\r" + line.substr(0, size.ws_col > 0 ? size.ws_col - 1 : 79) +
-                   "\x1b[K";
-}
-
-// Gives `wait` what draws a bar, if standard error is a terminal.
-template <class Wait>
-auto WithBar(const Wait& wait) {
-  const bool terminal = isatty(STDERR_FILENO) != 0;
-  auto ended = wait(terminal ? DrawBar : JobHandle::OnProgress());
-  if (terminal) std::cerr << "\r\x1b[K";
-  return ended;
-}
-
 using Shower = Exit (*)(Session&, const v1::JobResult&);
 
 // Null for a kind that only a newer server knows.
@@ -55,6 +34,24 @@ Shower ShowerOf(const std::string& kind) {
 }
 
 }  // namespace
+
+void DrawBar(const v1::JobEvent& event) {
+  if (isatty(STDERR_FILENO) == 0) return;
+  constexpr int kWidth = 20;
+  const auto filled = static_cast<int>(kWidth * ShareDone(event));
+  const std::string line = absl::StrCat("[", std::string(filled, '#'),
+                                        std::string(kWidth - filled, '.'), "] ",
+                                        Printable(ProgressLine(event)));
+  // A line that wraps could not be drawn over.
+  winsize size = {};
+  ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
+  std::cerr << "\r" + line.substr(0, size.ws_col > 0 ? size.ws_col - 1 : 79) +
+                   "\x1b[K";
+}
+
+void EraseBar() {
+  if (isatty(STDERR_FILENO) != 0) std::cerr << "\r\x1b[K";
+}
 
 std::string StateWord(v1::JobState state) {
   return absl::AsciiStrToLower(v1::JobState_Name(state))
@@ -73,16 +70,15 @@ std::string ProgressLine(const v1::JobEvent& event) {
 
 absl::StatusOr<v1::Job> Follow(const JobHandle& job,
                                const std::stop_token& stop) {
-  return WithBar(
-      [&](const auto& draw) { return job.Wait(draw, {.stop = stop}); });
+  const absl::Cleanup erase = EraseBar;
+  return job.Wait(DrawBar, {.stop = stop});
 }
 
 absl::StatusOr<v1::JobResult> RunUnnamed(Session& session,
                                          const v1::JobSpec& spec) {
   const Interrupt interrupt;
-  return WithBar([&](const auto& draw) {
-    return session.client().Run(spec, draw, {.stop = interrupt.token()});
-  });
+  const absl::Cleanup erase = EraseBar;
+  return session.client().Run(spec, DrawBar, {.stop = interrupt.token()});
 }
 
 absl::StatusOr<Exit> PrintResult(Session& session, const v1::Job& job) {

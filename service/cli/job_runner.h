@@ -49,7 +49,11 @@ class JobRunner {
   std::optional<std::string> cancelled_in_;
 };
 
-// Waits for a job, with a progress bar if standard error is a terminal.
+// These do nothing unless standard error is a terminal.
+void DrawBar(const v1::JobEvent& event);
+void EraseBar();
+
+// Waits for a job, with a progress bar.
 absl::StatusOr<v1::Job> Follow(const JobHandle& job,
                                const std::stop_token& stop);
 

@@ -9,8 +9,11 @@ int main(int argc, char** argv) {
 #undef NINES_ADD
         nines::AddEstimateCommand(program);
         nines::AddJobCommands(program);
+        nines::AddChangeCommands(program);
         nines::AddTopologyCommands(program);
         nines::AddReservationCommands(program);
+        nines::AddBookCommands(program);
+        nines::AddCheckCommands(program);
         nines::AddServeCommand(program);
         nines::AddStoreCommands(program);
       }));

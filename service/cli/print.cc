@@ -143,6 +143,7 @@ std::string Sites(const v1::Path& path) {
 std::string OutcomeWord(const v1::Route& route) {
   if (route.outcome() == v1::OUTCOME_MET) return "met";
   if (route.outcome() == v1::OUTCOME_INFEASIBLE) return "infeasible";
+  if (route.outcome() == v1::OUTCOME_IMPAIRED) return "impaired";
   return route.has_error() ? "refused" : "undecided";
 }
 
@@ -199,50 +200,34 @@ std::vector<std::string> RouteTableRow(const v1::Route& route) {
           AllSites(route)};
 }
 
-std::string Standing(const v1::Reservation& reservation) {
-  std::string standing = reservation.has_expire_time()
-                             ? "held until " + Time(reservation.expire_time())
-                             : "confirmed";
-  for (const int impairment : reservation.impairments()) {
-    if (impairment == v1::IMPAIRMENT_BELOW_TARGET) {
-      standing +=
-          ", below its target at " + Percent(reservation.unavailability());
-    } else if (impairment == v1::IMPAIRMENT_PATH_REMOVED) {
-      standing += ", a path removed";
-    } else {
-      standing += impairment == v1::IMPAIRMENT_OVERBOOKED
-                      ? ", overbooked"
-                      : ", impaired in a way that this version does not know";
-    }
-  }
-  return standing;
+void PrintInfo(const v1::TopologyInfo& info) {
+  std::cout << Printable(info.name()) << " is at revision " << info.revision()
+            << ", with " << Count(info.node_count(), "node") << " and "
+            << Count(info.link_count(), "link") << "\n";
 }
 
-void PrintReservations(
-    const google::protobuf::RepeatedPtrField<v1::Reservation>& reservations) {
-  TextRows rows = {{"id", "bandwidth", "availability now", "state", "paths"}};
-  for (const v1::Reservation& reservation : reservations) {
-    rows.push_back({reservation.id(), absl::StrCat(reservation.charge()),
-                    Percent(reservation.unavailability()),
-                    Standing(reservation), AllSites(reservation.route())});
-  }
-  PrintTable(rows);
+std::string ElementNames(
+    const google::protobuf::RepeatedPtrField<v1::Element>& elements) {
+  std::vector<std::string> names;
+  for (const v1::Element& element : elements)
+    names.push_back(ElementName(element));
+  return Listed(names);
 }
 
-void PrintRoute(const v1::Route& route, bool searched) {
+void PrintRoute(const v1::Route& route, bool asked, bool with_proof) {
   std::cout << Printable(SiteName(route, route.source())) << " to "
             << Printable(SiteName(route, route.destination()));
-  if (searched) std::cout << ": " << OutcomeWord(route);
+  if (asked) std::cout << ": " << OutcomeWord(route);
   std::cout << "\n";
   if (route.has_shortfall()) {
     std::cout << "Why: " << Printable(route.shortfall().message()) << ".\n";
-    std::vector<std::string> names;
-    for (const v1::Element& element : route.shortfall().elements())
-      names.push_back(ElementName(element));
+
     if (!route.paths().empty()) {
-      std::cout << "The best route found:\n";
-    } else if (!names.empty()) {
-      std::cout << "Concerned: " << Printable(Listed(names)) << "\n";
+      if (with_proof) std::cout << "The best route found:\n";
+    } else if (!route.shortfall().elements().empty()) {
+      std::cout << "Concerned: "
+                << Printable(ElementNames(route.shortfall().elements()))
+                << "\n";
     }
   }
   if (route.paths().empty()) return;
@@ -250,6 +235,12 @@ void PrintRoute(const v1::Route& route, bool searched) {
   int number = 0;
   for (const v1::Path& path : route.paths()) {
     rows.push_back({absl::StrCat("Path ", ++number), Sites(path)});
+    if (!path.causes().empty()) {
+      rows.push_back({"", (path.state() == v1::PATH_STATE_REMOVED ? "REMOVED: "
+                                                                  : "DOWN: ") +
+                              ElementNames(path.causes())});
+    }
+    if (path.state() == v1::PATH_STATE_REMOVED) continue;
     rows.push_back(
         {"", absl::StrFormat("%s, %.0f km, %.3g ms, %s alone; links %s",
                              Count(path.links_size(), "hop"), path.length_km(),
@@ -266,7 +257,7 @@ void PrintRoute(const v1::Route& route, bool searched) {
     rows.push_back(
         {"Shared", shared.empty() ? "nothing but the ends" : Listed(shared)});
   }
-  if (searched) rows.push_back({"Proof", Proof(route)});
+  if (asked && with_proof) rows.push_back({"Proof", Proof(route)});
   PrintTable(rows);
   PrintRisks(route);
 }

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "nines/v1/analysis.pb.h"
-#include "nines/v1/reservations.pb.h"
 #include "nines/v1/routing.pb.h"
 #include "service/base/percent.h"
 #include "service/topology/snapshot.h"
@@ -32,11 +31,11 @@ std::string WithInterval(const v1::Estimate& estimate,
                          std::string (*write)(double));
 // "Madrid - Toledo - Sevilla".
 std::string Sites(const v1::Path& path);
+
+std::string ElementNames(
+    const google::protobuf::RepeatedPtrField<v1::Element>& elements);
 // "met", "infeasible" and so on.
 std::string OutcomeWord(const v1::Route& route);
-
-// "confirmed", or "held until ..., below its availability".
-std::string Standing(const v1::Reservation& reservation);
 
 using TextRows = std::vector<std::vector<std::string>>;
 
@@ -48,10 +47,12 @@ void PrintFilled(TextRows rows);
 void PrintSection(const std::string& title, TextRows rows, size_t whole);
 std::vector<std::string> RouteTableHeader();
 std::vector<std::string> RouteTableRow(const v1::Route& route);
-void PrintReservations(
-    const google::protobuf::RepeatedPtrField<v1::Reservation>& reservations);
 
-// `searched` says whether there is a proof to speak of.
-void PrintRoute(const v1::Route& route, bool searched);
+// "net is at revision 2, with 3 nodes and 4 links".
+void PrintInfo(const v1::TopologyInfo& info);
+
+// `asked` says whether there was a request to meet, and so, unless `with_proof`
+// is false, a proof to speak of.
+void PrintRoute(const v1::Route& route, bool asked, bool with_proof = true);
 
 }  // namespace nines

@@ -23,7 +23,7 @@ void AddLevelOption(Command& command, const std::string& name,
       Command::Times::kAny);
 }
 
-void AddConstraints(Command& command, v1::RouteSpec& spec) {
+void AddConstraints(Command& command, v1::RouteSpec& spec, bool with_fixed) {
   command.Group("Constraints");
   command.Option(
       "--bandwidth", "B",
@@ -45,8 +45,9 @@ void AddConstraints(Command& command, v1::RouteSpec& spec) {
   AddListOption(
       command, "--or-to", "Other destinations that serve as well (dual homing)",
       [&](const std::string& name) { spec.add_other_destinations(name); });
-  AddPathOption(command, "--fixed", "A path that the route keeps as it is",
-                *spec.mutable_fixed_paths());
+  if (with_fixed)
+    AddPathOption(command, "--fixed", "A path that the route keeps as it is",
+                  *spec.mutable_fixed_paths());
   command.Integer("--max-hops", "N", "Of a path",
                   [&](int hops) { spec.set_max_hops(hops); });
   command.Number("--max-km", "KM", "Of a path",
@@ -55,6 +56,18 @@ void AddConstraints(Command& command, v1::RouteSpec& spec) {
                  [&](double ms) { spec.set_max_delay_ms(ms); });
   command.Number("--max-delay-difference", "MS", "Between paths",
                  [&](double ms) { spec.set_max_delay_difference_ms(ms); });
+}
+
+void AddGoalOptions(Command& command, v1::RouteSpec& spec) {
+  command.Group("Route");
+  command.Probability("--availability",
+                      "δ, as 0.9999 or 99.99%; without it, the most available",
+                      [&](double value) { spec.set_availability(value); });
+  command.Probability(
+      "--max-unavailability", "1 - δ instead, such as 1e-18",
+      [&](double value) { spec.set_max_unavailability(value); });
+  command.Integer("--max-paths", "K", "From 1 to 8 (default 2)",
+                  [&](int count) { spec.set_max_paths(count); });
 }
 
 }  // namespace
@@ -72,15 +85,7 @@ Command::Choices<v1::Method> MethodNames() {
 
 void AddTargetOptions(Command& command, v1::RouteSpec& spec) {
   v1::SearchOptions& search = *spec.mutable_search();
-  command.Group("Route");
-  command.Probability("--availability",
-                      "δ, as 0.9999 or 99.99%; without it, the most available",
-                      [&](double value) { spec.set_availability(value); });
-  command.Probability(
-      "--max-unavailability", "1 - δ instead, such as 1e-18",
-      [&](double value) { spec.set_max_unavailability(value); });
-  command.Integer("--max-paths", "K", "From 1 to 8 (default 2)",
-                  [&](int count) { spec.set_max_paths(count); });
+  AddGoalOptions(command, spec);
   command.Group("Search");
   command.Large("--max-work", "The budget of one route, in steps (default 2e7)",
                 [&](uint64_t steps) { search.set_max_work(steps); });
@@ -112,7 +117,12 @@ void AddRouteOptions(Command& command, v1::RouteSpec& spec) {
        {"hops", v1::OBJECTIVE_FEWEST_HOPS}},
       "What to optimise among the routes that reach δ",
       [&](auto objective) { spec.set_objective(objective); });
-  AddConstraints(command, spec);
+  AddConstraints(command, spec, true);
+}
+
+void AddRuleOptions(Command& command, v1::RouteSpec& spec) {
+  AddGoalOptions(command, spec);
+  AddConstraints(command, spec, false);
 }
 
 void AddListOption(Command& command, const std::string& name,

@@ -16,6 +16,9 @@ void AddTargetOptions(Command& command, v1::RouteSpec& spec);
 // Those, with the method, the objective and every constraint.
 void AddRouteOptions(Command& command, v1::RouteSpec& spec);
 
+// Just what a circuit that exists can be held to.
+void AddRuleOptions(Command& command, v1::RouteSpec& spec);
+
 // Takes "a,b", and may be repeated.
 void AddListOption(Command& command, const std::string& name,
                    const std::string& help,

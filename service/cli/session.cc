@@ -67,23 +67,11 @@ void Session::AddServerOptions(Command& command) {
 
 void Session::AddCommonOptions(Command& command) {
   AddServerOptions(command);
-  v1::TableOptions& tables = *import_.mutable_options();
   command.Group("Files");
   command.Text("--nodes", "FILE", "A table of nodes, beside a table of links",
                nodes_path_);
   command.Text("--srlgs", "FILE", "A table of SRLGs, beside a table of links",
                srlgs_path_);
-  command.Option(
-      "--column", "NAME=HEADER",
-      "Read a column from another header: length_km='len (m)'",
-      [&tables](const std::string& text) {
-        const size_t equals = text.find('=');
-        if (equals == std::string::npos) return BadRequest("write NAME=HEADER");
-        (*tables.mutable_columns())[text.substr(0, equals)] =
-            text.substr(equals + 1);
-        return absl::OkStatus();
-      },
-      Command::Times::kAny);
   command.Option(
       "--more-links", "FILE", "A further table of links; may be repeated",
       [this](const std::string& path) {
@@ -97,6 +85,23 @@ void Session::AddCommonOptions(Command& command) {
   command.Text("--capacity-unit", "UNIT",
                "Of the file's capacities, such as VC-4",
                *import_.mutable_capacity_unit());
+  AddTableOptions(command);
+}
+
+void Session::AddTableOptions(Command& command) {
+  v1::TableOptions& tables = *import_.mutable_options();
+  command.Group("Files");
+  command.Option(
+      "--column", "NAME=HEADER",
+      "Read a column from another header: length_km='len (m)'",
+      [&tables](const std::string& text) {
+        const size_t equals = text.find('=');
+        if (equals == std::string::npos) return BadRequest("write NAME=HEADER");
+        (*tables.mutable_columns())[text.substr(0, equals)] =
+            text.substr(equals + 1);
+        return absl::OkStatus();
+      },
+      Command::Times::kAny);
   command.Text("--separator", "CHAR",
                "Between cells, if not a comma, semicolon, tab or bar",
                *tables.mutable_separator());

@@ -22,7 +22,9 @@ class Session {
   // --server with its credentials, --timeout and --json. Each of these comes
   // after the command's own.
   void AddServerOptions(Command& command);
-  // Those, and how to read tables.
+  // How to read tables.
+  void AddTableOptions(Command& command);
+  // Both, and how to read a topology.
   void AddCommonOptions(Command& command);
   // The argument NET. Comes before the command's own.
   void AddNetwork(Command& command);
@@ -49,8 +51,12 @@ class Session {
     Response all;
     request.set_page_size(1000);
     do {
-      NINES_ASSIGN_OR_RETURN(const Response page,
+      NINES_ASSIGN_OR_RETURN(Response page,
                              (client().*list)(request, options_));
+      // A list is as new as its first page.
+      if constexpr (requires { page.event_sequence(); }) {
+        if (!request.page_token().empty()) page.clear_event_sequence();
+      }
       all.MergeFrom(page);
       request.set_page_token(page.next_page_token());
     } while (!request.page_token().empty());
