@@ -8,6 +8,7 @@ add_executable(nines_bench
   acceptance.cc
   analysis.cc
   bench.cc
+  circuits.cc
   design.cc
   files.cc
   growth.cc

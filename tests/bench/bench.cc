@@ -60,6 +60,7 @@ int main(int argc, char** argv) try {
       {"files", nines::bench::Files, false},
       {"map", nines::bench::Map, true},
       {"service", nines::bench::Service, true},
+      {"circuits", nines::bench::Circuits, true},
       {"plans", nines::bench::Plans, true},
       {"spines", nines::bench::Spines, true},
       {"analysis", nines::bench::Analysis, true},

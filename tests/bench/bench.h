@@ -18,6 +18,7 @@ void Routes();
 void Acceptance();
 void Growth();
 void Service();
+void Circuits();
 void Plans();
 void Spines();
 void Analysis();
