@@ -5,6 +5,7 @@
 #include <iterator>
 
 #include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "service/base/status.h"
 
 namespace nines {
@@ -16,6 +17,27 @@ constexpr size_t kMostAtOnce = 128;
 absl::Status AppendRows(absl::StatusOr<Rows> more, Rows& rows) {
   if (more.ok()) std::ranges::move(*more, std::back_inserter(rows));
   return more.status();
+}
+
+// Without fresh statistics, as within a large adoption, PostgreSQL reads all of
+// a topology's rows to find a list of keys. A subquery for each key leaves it
+// just the index.
+std::string KeyByKey(const std::string& sql, const std::string& list) {
+  const size_t where = sql.find(" WHERE ");
+  const std::string head = sql.substr(0, where);
+  const auto each = [&](const std::string& select) {
+    return absl::StrCat(
+        "SELECT found.* FROM (SELECT DISTINCT unnest(ARRAY[",
+        list.substr(1, list.size() - 2), "]) AS key) AS keys, LATERAL (",
+        select,
+        absl::StrReplaceAll(sql.substr(where), {{"IN (*)", "= keys.key"}}),
+        " OFFSET 0) AS found");
+  };
+  if (head.starts_with("SELECT")) return each(head);
+  const std::vector<std::string> words = absl::StrSplit(head, ' ');
+  const std::string& table = words[words[0] == "DELETE" ? 2 : 1];
+  return head + " WHERE ctid = ANY (ARRAY (" +
+         each("SELECT ctid FROM " + table) + "))";
 }
 
 }  // namespace
@@ -68,7 +90,10 @@ absl::StatusOr<Rows> QueryKeys(Transaction& transaction, const std::string& sql,
     const std::string list =
         Placeholders(1 + parameters.size(), std::bit_ceil(count));
     NINES_RETURN_IF_ERROR(AppendRows(
-        transaction.Query(absl::StrReplaceAll(sql, {{"(*)", list}}), all),
+        transaction.Query(transaction.dialect().key_by_key
+                              ? KeyByKey(sql, list)
+                              : absl::StrReplaceAll(sql, {{"(*)", list}}),
+                          all),
         rows));
     keys = keys.subspan(count);
   }

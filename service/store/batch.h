@@ -16,9 +16,10 @@ absl::StatusOr<Rows> InsertRows(Transaction& transaction,
                                 std::vector<SqlValue> values,
                                 const std::string& ending = "");
 
-// Runs a statement whose "(*)" stands for a list of keys, on all of `keys`,
-// which must differ from each other. Its own parameters come first. The rows
-// are in no order.
+// Runs a SELECT, UPDATE or DELETE on one table, which ends in "IN (*)", for all
+// of `keys`. They must differ from each other, and with the rest of the
+// condition make a prefix of the primary key. The statement's own parameters
+// come first. The rows are in no order.
 absl::StatusOr<Rows> QueryKeys(Transaction& transaction, const std::string& sql,
                                const std::vector<SqlValue>& parameters,
                                std::span<const std::string> keys);

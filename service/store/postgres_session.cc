@@ -24,10 +24,14 @@ constexpr Oid kFloat8 = 701;
 constexpr int64_t kTurnKeys = int64_t{0x6e696e65} << 32;
 
 // A server that is frozen or cut off must not keep its locks, and a commit must
-// be on disk whatever the database's default.
+// be on disk whatever the database's default. Every frequent statement has its
+// index, and a plan that was made while a table was small must use it too.
 constexpr const char* kSettings =
     "SELECT set_config('idle_in_transaction_session_timeout', '15s', false), "
     "set_config('lock_timeout', '20s', false), "
+    "set_config('enable_seqscan', 'off', false), "
+    "set_config('enable_bitmapscan', 'off', false), "
+    "set_config('jit', 'off', false), "
     "set_config('synchronous_commit', "
     "replace(current_setting('synchronous_commit'), 'off', 'on'), false), "
     "current_setting('server_encoding')";
@@ -157,7 +161,7 @@ absl::StatusOr<std::unique_ptr<PostgresSession>> PostgresSession::Open(
   PQsetNoticeProcessor(
       session->connection_.get(), [](void*, const char*) {}, nullptr);
   NINES_ASSIGN_OR_RETURN(const Rows settings, session->Query(kSettings, {}));
-  if (const std::string& encoding = settings[0].Text(3);
+  if (const std::string& encoding = settings[0].Text(6);
       encoding != "UTF8" && encoding != "SQL_ASCII")
     return BadRequest("the database's encoding is ", encoding,
                       "; create it with ENCODING 'UTF8'");
@@ -208,7 +212,7 @@ absl::StatusOr<std::vector<std::string>> PostgresSession::TableNames() {
 }
 
 Dialect PostgresSession::dialect() const {
-  return {"TEXT COLLATE \"C\"", true};
+  return {"TEXT COLLATE \"C\"", true, true};
 }
 
 absl::StatusOr<int64_t> PostgresSession::Now() {

@@ -74,6 +74,8 @@ struct Dialect {
   // The type of text that sorts by its bytes.
   const char* text = "TEXT";
   bool locks_rows = false;
+  // Whether a list of keys must be looked up by a subquery for each.
+  bool key_by_key = false;
 
   // The ending of a SELECT.
   const char* Clause(Locking locking) const {
