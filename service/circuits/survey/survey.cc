@@ -13,13 +13,14 @@
 namespace nines {
 namespace {
 
-void AddStored(v1::Reservation reservation, Survey& survey) {
+void AddStored(v1::Reservation& reservation, Survey& survey) {
   if (!survey.circuits.Add(CircuitOf(*survey.snapshot, reservation))) return;
   v1::Route ends;
   ends.set_source(reservation.route().source());
   ends.set_destination(reservation.route().destination());
   reservation.mutable_route()->Swap(&ends);
   survey.bookings.push_back(reservation.SerializeAsString());
+  reservation.mutable_route()->Swap(&ends);
 }
 
 class ListSurveyor {
@@ -161,8 +162,7 @@ class ListSurveyor {
     });
     SortIds(others);
     NINES_ASSIGN_OR_RETURN(Reservations partners, table.FindAll(others));
-    for (v1::Reservation& partner : partners)
-      AddStored(std::move(partner), survey_);
+    for (v1::Reservation& partner : partners) AddStored(partner, survey_);
     return absl::OkStatus();
   }
 
@@ -212,24 +212,23 @@ class ListSurveyor {
 absl::StatusOr<bool> ReadReservations(bool pinned, Ledger& ledger,
                                       Reporter& reporter, Survey& survey) {
   const std::string& name = survey.snapshot->info().name();
-  for (std::string last;;) {
-    Reservations batch;
-    Ids ids;
+  v1::Reservation reservation;
+  for (std::string last;; last = reservation.id()) {
+    Rows batch;
     NINES_RETURN_IF_ERROR(ledger.Read(name, [&](Books& books) -> absl::Status {
       if (last.empty()) {
         NINES_ASSIGN_OR_RETURN(survey.loads, books.ReadLoads());
       }
       NINES_ASSIGN_OR_RETURN(
-          ids, books.reservations().IdsAfter(last, Books::kBatch));
-      NINES_ASSIGN_OR_RETURN(batch, books.reservations().FindAll(ids));
+          batch, books.reservations().SealedAfter(last, 4 * Books::kBatch));
       return absl::OkStatus();
     }));
-    if (ids.empty()) return true;
-    last = ids.back();
-    for (v1::Reservation& reservation : batch) {
+    if (batch.empty()) return true;
+    for (const Row& row : batch) {
+      NINES_RETURN_IF_ERROR(row.Unseal(0, reservation));
       const bool newer = !pinned && reservation.route().revision() >
                                         survey.snapshot->revision();
-      AddStored(std::move(reservation), survey);
+      AddStored(reservation, survey);
       if (newer && survey.circuits[survey.circuits.size() - 1].removed != 0)
         return false;
     }

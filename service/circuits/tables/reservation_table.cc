@@ -98,6 +98,14 @@ absl::StatusOr<Ids> ReservationTable::IdsAfter(const std::string& after,
        state == v1::RESERVATION_STATE_HELD ? INT64_MAX - 1 : INT64_MAX, count});
 }
 
+absl::StatusOr<Rows> ReservationTable::SealedAfter(const std::string& after,
+                                                   int64_t count) {
+  return transaction_.Query(
+      "SELECT reservation FROM reservations WHERE topology = $1 AND id > $2 "
+      "AND expires + 0 > $3 ORDER BY id LIMIT $4",
+      {topology_, after, now_, count});
+}
+
 absl::StatusOr<Reservations> ReservationTable::Ended() {
   return Unsealed(
       transaction_.Query("SELECT reservation FROM reservations WHERE topology "

@@ -44,6 +44,8 @@ class ReservationTable {
   absl::StatusOr<Ids> IdsAfter(
       const std::string& after, int64_t count,
       v1::ReservationState state = v1::RESERVATION_STATE_UNSPECIFIED);
+  // The same as rows to unseal, which a reader of many does into one message.
+  absl::StatusOr<Rows> SealedAfter(const std::string& after, int64_t count);
   absl::StatusOr<Reservations> Ended();
   // When the next hold ends; INT64_MAX if there is none.
   absl::StatusOr<int64_t> NextEnd();
