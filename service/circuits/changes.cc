@@ -38,6 +38,12 @@ void CarryState(const TopologyChange& change, const Snapshot& before,
                 v1::Topology& topology, v1::PatchTopologyResponse& report) {
   if (change.kind == TopologyChange::Kind::kPatch) return;
   const bool sync = change.kind == TopologyChange::Kind::kSync;
+  const std::string& unit = before.topology().capacity_unit();
+  if (sync && topology.capacity_unit().empty() && !unit.empty()) {
+    topology.set_capacity_unit(unit);
+    report.add_warnings("the file names no unit of capacity, so it stays " +
+                        Quote(unit));
+  }
   const StateChanges states = CompareStates(before.topology(), sync, topology);
   if (!sync && !states.come_up.empty())
     report.add_warnings(
@@ -59,7 +65,8 @@ struct Proposal {
   Ids guessed{};
 };
 
-absl::StatusOr<Proposal> Propose(Ledger& ledger, const TopologyChange& change,
+absl::StatusOr<Proposal> Propose(Ledger& ledger, Catalog& catalog,
+                                 const TopologyChange& change,
                                  const Snapshot* before) {
   Proposal proposal = {change.topology};
   v1::PatchTopologyResponse& report = proposal.report;
@@ -67,9 +74,12 @@ absl::StatusOr<Proposal> Propose(Ledger& ledger, const TopologyChange& change,
   if (before == nullptr) return proposal;
   NINES_RETURN_IF_ERROR(CheckSize(proposal.topology));
   if (!proposal.topology.numbered_links().empty()) {
-    NINES_ASSIGN_OR_RETURN(
-        proposal.guessed,
-        KeepLinkIds(ledger, change, *before, proposal.topology, report));
+    NINES_ASSIGN_OR_RETURN(proposal.guessed,
+                           KeepLinkIds(ledger, catalog, change, *before,
+                                       proposal.topology, report));
+  } else if (change.kind != TopologyChange::Kind::kPatch) {
+    NINES_RETURN_IF_ERROR(
+        WarnOfSwappedIds(ledger, *before, proposal.topology, report));
   }
   CarryState(change, *before, proposal.topology, report);
   const size_t listed =
@@ -135,7 +145,7 @@ absl::StatusOr<std::optional<v1::PatchTopologyResponse>> Ledger::TryChange(
     return found.status();
   const SnapshotPtr before = found.value_or(nullptr);
   NINES_ASSIGN_OR_RETURN(Proposal proposal,
-                         Propose(*this, change, before.get()));
+                         Propose(*this, catalog_, change, before.get()));
   if (change.preview)
     return Preview(*this, change, before.get(), std::move(proposal));
 

@@ -8,7 +8,9 @@ namespace nines {
 namespace {
 
 // The links that are booked, but that the topology no longer has.
-absl::StatusOr<std::vector<v1::Link>> LostLinks(Books& books) {
+// `booked_at` gets a revision that had each.
+absl::StatusOr<std::vector<v1::Link>> LostLinks(
+    Books& books, std::map<std::string, uint32_t>& booked_at) {
   std::map<std::string, v1::Link> lost;
   for (std::string last;;) {
     NINES_ASSIGN_OR_RETURN(
@@ -27,6 +29,8 @@ absl::StatusOr<std::vector<v1::Link>> LostLinks(Books& books) {
           link.set_id(path.links(hop));
           link.set_source(path.nodes(hop));
           link.set_target(path.nodes(hop + 1));
+          uint32_t& revision = booked_at[link.id()];
+          revision = std::max(revision, reservation.route().revision());
         }
       }
     }
@@ -35,6 +39,30 @@ absl::StatusOr<std::vector<v1::Link>> LostLinks(Books& books) {
   links.reserve(lost.size());
   for (auto& [id, link] : lost) links.push_back(std::move(link));
   return links;
+}
+
+// Gives each its figures, as far as the revisions are still there.
+void RecallFigures(Catalog& catalog, const std::string& name,
+                   const std::map<std::string, uint32_t>& booked_at,
+                   std::vector<v1::Link>& lost) {
+  for (v1::Link& link : lost) {
+    const absl::StatusOr<SnapshotPtr> then =
+        catalog.Get(name, booked_at.at(link.id()));
+    if (!then.ok()) continue;
+    if (const std::optional<LinkId> id = (*then)->LinkWithId(link.id()))
+      link = (*then)->link(*id);
+  }
+}
+
+absl::Status WarnOfBooked(Ledger& ledger, const std::string& name,
+                          const Ids& links, const std::string& warning,
+                          v1::PatchTopologyResponse& report) {
+  if (links.empty()) return absl::OkStatus();
+  return ledger.Read(name, [&](Books& books) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const Ids booked, BookedAmong(books, links));
+    if (!booked.empty()) report.add_warnings(warning + Listed(booked));
+    return absl::OkStatus();
+  });
 }
 
 absl::Status Untold(const Snapshot& before,
@@ -61,19 +89,33 @@ absl::StatusOr<Ids> BookedAmong(Books& books, const Ids& links) {
   return booked;
 }
 
-absl::StatusOr<Ids> KeepLinkIds(Ledger& ledger, const TopologyChange& change,
+absl::Status WarnOfSwappedIds(Ledger& ledger, const Snapshot& before,
+                              const v1::Topology& topology,
+                              v1::PatchTopologyResponse& report) {
+  return WarnOfBooked(
+      ledger, before.info().name(), SwappedLinks(before.topology(), topology),
+      "circuits follow ids, but a parallel link now has the length, delay or "
+      "SRLGs that these booked links had; if the ids only count rows, give the "
+      "sheet without them: ",
+      report);
+}
+
+absl::StatusOr<Ids> KeepLinkIds(Ledger& ledger, Catalog& catalog,
+                                const TopologyChange& change,
                                 const Snapshot& before, v1::Topology& topology,
                                 v1::PatchTopologyResponse& report) {
   LinkHistory history = {before.topology()};
   bool any_booked = false;
+  std::map<std::string, uint32_t> booked_at;
   NINES_RETURN_IF_ERROR(
       ledger.Read(change.name, [&](Books& books) -> absl::Status {
-        NINES_ASSIGN_OR_RETURN(history.lost, LostLinks(books));
+        NINES_ASSIGN_OR_RETURN(history.lost, LostLinks(books, booked_at));
         NINES_ASSIGN_OR_RETURN(const Ids any,
                                books.reservations().IdsAfter("", 1));
         any_booked = !any.empty();
         return absl::OkStatus();
       }));
+  RecallFigures(catalog, change.name, booked_at, history.lost);
   LinkMatching matching = MatchLinks(history, topology);
   // Another network altogether keeps the numbers of its own rows.
   if (matching.matched == 0 && !any_booked &&
@@ -128,6 +170,11 @@ absl::StatusOr<Ids> KeepLinkIds(Ledger& ledger, const TopologyChange& change,
         "took the one new link between the same ends for a booked link that "
         "was removed: " +
         Listed(matching.found_again));
+  NINES_RETURN_IF_ERROR(WarnOfBooked(
+      ledger, change.name, matching.twins,
+      "booked links with a twin that is alike in every field keep the order of "
+      "their rows, which only an id column can confirm: ",
+      report));
   return matching.doubtful;
 }
 

@@ -16,6 +16,9 @@ using LinkList = std::vector<const v1::Link*>;
 // From a new link to the old one that it is.
 using SameLinks = absl::flat_hash_map<const v1::Link*, const v1::Link*>;
 
+// Of two lengths or delays, the smaller as a part of the larger.
+constexpr double kLeastOfACorrection = 0.8;
+
 // Without its id and its ends, and with its SRLGs in order.
 v1::Link FiguresOf(v1::Link link, bool with_state) {
   link.clear_id();
@@ -45,10 +48,29 @@ bool AllTakeOneCourse(const LinkList& links) {
   });
 }
 
+// Whether one may be the other with its figures corrected.
+bool Resemble(const v1::Link& a, const v1::Link& b) {
+  const std::vector<std::string> ours = CluesOf(a, true);
+  const std::vector<std::string> theirs = CluesOf(b, true);
+  if (ours.empty() || theirs.empty() ||
+      std::ranges::find_first_of(ours, theirs) != ours.end())
+    return true;
+  const auto near = [](double x, double y) {
+    return std::min(x, y) >= kLeastOfACorrection * std::max(x, y);
+  };
+  if (a.has_length_km() && b.has_length_km())
+    return near(a.length_km(), b.length_km());
+  if (a.has_delay_ms() && b.has_delay_ms())
+    return near(a.delay_ms(), b.delay_ms());
+  return a.srlgs().empty() || b.srlgs().empty();
+}
+
 // The links between two nodes that are not matched yet.
 struct Bundle {
   LinkList old_links;
   LinkList new_links;
+  // Old links that were paired though they are alike in every field.
+  LinkList twins;
 
   bool settled() const { return old_links.empty() || new_links.empty(); }
   bool plain() const { return old_links.size() == 1 && new_links.size() == 1; }
@@ -94,8 +116,10 @@ struct Bundle {
           std::ranges::count_if(part.new_links, &v1::Link::down) %
               std::max<ptrdiff_t>(1, std::ssize(part.new_links)) ==
           0;
-      if (one_state && part.old_links.size() <= part.new_links.size())
-        part.PairOff(same);
+      if (!one_state || part.old_links.size() > part.new_links.size()) continue;
+      part.PairOff(same);
+      if (part.new_links.size() > 1)
+        twins.insert(twins.end(), part.old_links.begin(), part.old_links.end());
     }
     DropMatched(same);
   }
@@ -127,12 +151,14 @@ struct Bundle {
   // Steps 1 to 4 of the header. Leaves those that would be a guess.
   void Match(SameLinks& same) {
     const auto open = [&] { return !settled() && !plain(); };
+    const bool parallel = open();
     if (open()) MatchEqual(true, same);
     if (open()) MatchEqual(false, same);
     if (open()) MatchByClues(true, same);
     if (open() && AllTakeOneCourse(old_links) && AllTakeOneCourse(new_links))
       MatchByClues(false, same);
-    if (!plain()) return;
+    if (!plain() || (parallel && !Resemble(*old_links[0], *new_links[0])))
+      return;
     PairOff(same);
     DropMatched(same);
   }
@@ -184,6 +210,8 @@ LinkMatching MatchLinks(const LinkHistory& history,
   for (auto& [ends, entry] : bundles) {
     auto& [bundle, lost] = entry;
     bundle.Match(same);
+    for (const v1::Link* link : bundle.twins)
+      matching.twins.push_back(link->id());
     if (!bundle.settled()) {
       for (const v1::Link* link : bundle.old_links)
         matching.doubtful.push_back(link->id());
@@ -191,7 +219,8 @@ LinkMatching MatchLinks(const LinkHistory& history,
         return history.never_guess.contains(link->id());
       });
       bundle.PairOff(same);
-    } else if (lost.size() == 1 && bundle.new_links.size() == 1) {
+    } else if (lost.size() == 1 && bundle.new_links.size() == 1 &&
+               Resemble(*lost[0], *bundle.new_links[0])) {
       same[bundle.new_links[0]] = lost[0];
       matching.found_again.push_back(lost[0]->id());
     }
@@ -206,6 +235,29 @@ LinkMatching MatchLinks(const LinkHistory& history,
     }
   }
   return matching;
+}
+
+std::vector<std::string> SwappedLinks(const v1::Topology& before,
+                                      const v1::Topology& after) {
+  std::map<std::pair<std::string_view, std::string_view>, Bundle> bundles;
+  for (const v1::Link& link : before.links())
+    bundles[EndsOf(link)].old_links.push_back(&link);
+  for (const v1::Link& link : after.links())
+    bundles[EndsOf(link)].new_links.push_back(&link);
+  std::vector<std::string> swapped;
+  for (auto& [ends, bundle] : bundles) {
+    if (bundle.settled() || bundle.plain()) continue;
+    absl::flat_hash_set<std::string_view> kept;
+    for (const v1::Link* link : bundle.new_links) kept.insert(link->id());
+    SameLinks same;
+    bundle.MatchByClues(true, same);
+    for (const auto& [now, then] : same) {
+      if (now->id() != then->id() && kept.contains(then->id()))
+        swapped.push_back(then->id());
+    }
+  }
+  std::ranges::sort(swapped);
+  return swapped;
 }
 
 }  // namespace nines

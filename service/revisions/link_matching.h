@@ -8,7 +8,9 @@
 //  2. A length, a delay or a set of SRLGs that just one old and one new link
 //     have makes them the same, unless another of the three says otherwise.
 //  3. Where those three tell no link from another, any other field may.
-//  4. If one old and one new link are left, they are the same.
+//  4. If one old and one new link are left, they are the same. Where there are
+//     parallel ones, they must also resemble each other, or one cable may have
+//     been given up and another built.
 // Anything more would be a guess.
 #pragma once
 
@@ -22,7 +24,7 @@ namespace nines {
 
 struct LinkHistory {
   const v1::Topology& before;
-  // The ids and ends of links that were removed earlier, but are still booked.
+  // Links that were removed earlier, but are still booked: at least their ends.
   std::vector<v1::Link> lost{};
   // Old links that are taken for removed, sooner than guess which they are.
   std::set<std::string> never_guess{};
@@ -36,6 +38,8 @@ struct LinkMatching {
   // The old links that nothing tells from their neighbours. They are paired in
   // the order of the rows.
   std::vector<std::string> doubtful;
+  // The old links that are alike in every field, and keep their order.
+  std::vector<std::string> twins;
   // The lost links whose ids went to the one new link between their ends.
   std::vector<std::string> found_again;
 };
@@ -44,5 +48,10 @@ struct LinkMatching {
 // the history has. The topology need not be valid.
 LinkMatching MatchLinks(const LinkHistory& history,
                         const v1::Topology& topology);
+
+// The links whose course is now under another id, while their own id is on a
+// parallel link, as happens when ids are counted anew after a sort.
+std::vector<std::string> SwappedLinks(const v1::Topology& before,
+                                      const v1::Topology& after);
 
 }  // namespace nines

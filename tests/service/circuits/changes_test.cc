@@ -178,6 +178,33 @@ TEST_F(Sheets, BookedParallelsThatCannotBeToldApartAreRefused) {
   EXPECT_EQ(Lengths(), "L2 91, L1 11");
 }
 
+TEST_F(Sheets, AReplacedCableDoesNotInheritABooking) {
+  const std::string other = kRoad + "A,B,400,10,sea\n";
+  EXPECT_THAT(Sync(other), FailsWith(v1::ERROR_REASON_AMBIGUOUS_LINKS, "L1"));
+  EXPECT_EQ(IdsOf(Value(Sync(kRoad, "force: true")).impaired()), "c1");
+  EXPECT_THAT(Value(Sync(other)).still_impaired(), ElementsAre("c1"));
+  EXPECT_THAT(Value(Sync(other + kRail)).restored(), ElementsAre("c1"));
+}
+
+TEST_F(Sheets, TwinsAndIdsThatChangedPlacesAreNamed) {
+  v1::SyncTopologyRequest exported = Proto{"name: 'sheet'"};
+  *exported.mutable_topology() = Sheet(kRoad + kRail);
+  exported.mutable_topology()->clear_numbered_links();
+  EXPECT_THAT(Value(client_.SyncTopology(exported)).warnings(),
+              Contains(HasSubstr("give the sheet without them: L1")));
+  EXPECT_THAT(Value(Sync(kRoad + kRoad + kRail)).warnings(),
+              Contains(HasSubstr("an id column can confirm: L1")));
+}
+
+TEST_F(Sheets, ASyncKeepsTheUnitOfCapacity) {
+  v1::Topology in_units = Sheet(kRail);
+  in_units.set_capacity_unit("VC-4");
+  Put(client_, "units", in_units);
+  v1::SyncTopologyRequest sync = Proto{"name: 'units'"};
+  *sync.mutable_topology() = Sheet(kRail);
+  EXPECT_EQ(Value(client_.SyncTopology(sync)).change_count(), 0);
+}
+
 TEST_F(Sheets, ASyncKeepsACutAndAPutNamesIt) {
   Value(client_.PatchTopology(
       Proto{"name: 'sheet' expected_revision: 1 mark_down" + Link("L1")}));
