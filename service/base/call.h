@@ -44,6 +44,10 @@ class WatchStop {
         on_drain_(call.draining, Stop{source_}) {}
 
   std::stop_token token() const { return source_.get_token(); }
+  // How the stream ends.
+  static absl::Status StatusOf(const Call& call) {
+    return call.draining.stop_requested() ? Status() : absl::CancelledError();
+  }
   // What a caller who is still there is told.
   static absl::Status Status() {
     return Error(v1::ERROR_REASON_SHUTTING_DOWN, "the server is stopping");

@@ -60,7 +60,7 @@ absl::Status calls::WatchReservations(
     const Writer<v1::ReservationEvent>& write) {
   const WatchStop stop(call);
   NINES_RETURN_IF_ERROR(call.ledger.Watch(request, stop.token(), write));
-  return WatchStop::Status();
+  return WatchStop::StatusOf(call);
 }
 
 absl::StatusOr<v1::Usage> calls::GetUsage(const v1::GetUsageRequest& request,

@@ -36,7 +36,7 @@ absl::Status calls::WatchJob(const v1::WatchJobRequest& request,
   NINES_ASSIGN_OR_RETURN(const bool ended,
                          call.jobs.Watch(request.id(), request.after_sequence(),
                                          stop.token(), write));
-  return ended ? absl::OkStatus() : WatchStop::Status();
+  return ended ? absl::OkStatus() : WatchStop::StatusOf(call);
 }
 
 }  // namespace nines

@@ -10,7 +10,7 @@ absl::Status calls::WatchTopology(const v1::WatchTopologyRequest& request,
   const WatchStop stop(call);
   NINES_RETURN_IF_ERROR(call.catalog.Watch(
       request.name(), request.after_revision(), stop.token(), write));
-  return WatchStop::Status();
+  return WatchStop::StatusOf(call);
 }
 
 absl::StatusOr<v1::GetTopologyResponse> calls::GetTopology(
