@@ -67,7 +67,7 @@ void PrintReport(const v1::PatchTopologyResponse& report, bool dry_run) {
   std::cout << (dry_run
                     ? "Would be impaired by this change:\n"
                     : "Impaired by this change; nines reroute moves one:\n");
-  PrintReservations(report.impaired(), true);
+  PrintReservations(report.impaired(), true, dry_run ? "then" : "now");
   if (report.impaired_count() <= report.impaired_size()) return;
   std::cout << "and " << report.impaired_count() - report.impaired_size()
             << " more; see "

@@ -150,10 +150,11 @@ void PrintSummary(const v1::CheckSummary& summary) {
                      counts[std::min<size_t>(kMostRisks, counts.size()) - 1]) &&
         of_protected++ < kMostRisks;
     if (i < kMostRisks || among_worst)
-      rows.push_back({ElementName(risk.element()),
-                      absl::StrCat(risk.circuit_count()),
-                      absl::StrCat(risk.protected_count()),
-                      Downtime(risk.unavailability())});
+      rows.push_back(
+          {ElementName(risk.element()), absl::StrCat(risk.circuit_count()),
+           absl::StrCat(risk.protected_count()),
+           risk.unavailability() > 0 ? Downtime(risk.unavailability())
+                                     : "no figure"});
   }
   if (rows.size() > 1)
     PrintSection("Risks that take down most circuits, their own ends aside:",

@@ -69,8 +69,9 @@ v1::Route RouteNow(const v1::Reservation& reservation) {
 
 void PrintReservations(
     const google::protobuf::RepeatedPtrField<v1::Reservation>& reservations,
-    bool why) {
-  TextRows rows = {{"id", "bandwidth", "availability now", "state", "paths"}};
+    bool why, const std::string& when) {
+  TextRows rows = {
+      {"id", "bandwidth", "availability " + when, "state", "paths"}};
   for (const v1::Reservation& reservation : reservations) {
     std::vector<std::string> paths;
     for (int i = 0; i < reservation.route().paths_size(); ++i) {

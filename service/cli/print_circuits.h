@@ -17,7 +17,7 @@ v1::Route RouteNow(const v1::Reservation& reservation);
 // With `why`, each one's findings stand below it.
 void PrintReservations(
     const google::protobuf::RepeatedPtrField<v1::Reservation>& reservations,
-    bool why = false);
+    bool why = false, const std::string& when = "now");
 // Under a title, unless there are none.
 void PrintOverbooked(
     const google::protobuf::RepeatedPtrField<v1::LinkUsage>& links);
