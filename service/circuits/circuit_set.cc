@@ -15,7 +15,9 @@ std::optional<RiskId> OnlyRisk(const Snapshot& snapshot, v1::ElementKind kind,
   return risks[0];
 }
 
+// A path that is given without its nodes is taken at its links' word.
 bool Joins(const v1::Link& link, const v1::Path& path, int hop) {
+  if (hop + 1 >= path.nodes_size()) return true;
   const std::string& a = path.nodes(hop);
   const std::string& b = path.nodes(hop + 1);
   return link.source() == a ? link.target() == b

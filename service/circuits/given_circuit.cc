@@ -68,12 +68,7 @@ absl::StatusOr<NamedCircuit> CircuitParser::Parse(const v1::Circuit& given,
   circuit.diverse_from.assign(request.diverse_from().begin(),
                               request.diverse_from().end());
   circuit.paths.reserve(count);
-  for (const v1::PathSpec& steps : given.paths()) {
-    absl::StatusOr<Path> path = ParsePath(steps.links(), circuit.rules);
-    if (!path.ok())
-      return At(absl::StrCat("path ", circuit.paths.size() + 1), path.status());
-    circuit.paths.push_back(*std::move(path));
-  }
+  NINES_RETURN_IF_ERROR(ParsePaths(given, circuit));
   const absl::StatusOr<double> charge = ChargeOf(request, snapshot_.topology());
   if (!charge.ok() && (must_charge_ || has_capacities_)) return charge.status();
   unconverted_ += charge.ok() ? 0 : 1;
@@ -81,6 +76,10 @@ absl::StatusOr<NamedCircuit> CircuitParser::Parse(const v1::Circuit& given,
   circuit.charge = charge.value_or(0);
   const RouteQuery& rules = circuit.rules;
   assumed_.Notice(rules);
+  idle_diversity_ +=
+      request.diverse_from().empty() && request.diversity().ByteSizeLong() > 0
+          ? 1
+          : 0;
 
   booked.set_id(given.id());
   *booked.mutable_request() = request;
@@ -112,9 +111,31 @@ std::vector<std::string> CircuitParser::Warnings() const {
        " without a bandwidth: charged nothing");
   warn(unconverted_, "bandwidth",
        " skipped: not in the topology's unit, and no link has a capacity");
+  warn(idle_diversity_, "circuit",
+       " with a diversity but no diverse_from: it binds nothing");
   warn(two_readings_, "path",
        " could be link ids or site names: read as link ids");
   return warnings;
+}
+
+absl::Status CircuitParser::ParsePaths(const v1::Circuit& given,
+                                       Circuit& circuit) {
+  absl::Status faults;
+  for (int i = 0; i < given.paths_size(); ++i) {
+    absl::StatusOr<Path> path =
+        ParsePath(given.paths(i).links(), circuit.rules);
+    if (path.ok()) {
+      paths_by_link_ids_ +=
+          std::ssize(*path) == given.paths(i).links_size() ? 1 : 0;
+      circuit.paths.push_back(*std::move(path));
+      continue;
+    }
+    const absl::Status fault = At(absl::StrCat("path ", i + 1), path.status());
+    faults = faults.ok() ? fault
+                         : Error(ReasonOf(faults), faults.message(), "; ",
+                                 fault.message());
+  }
+  return faults;
 }
 
 absl::StatusOr<Path> CircuitParser::ParsePath(const Steps& steps,

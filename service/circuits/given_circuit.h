@@ -30,10 +30,13 @@ class CircuitParser {
                                      v1::Reservation& booked);
   // About the circuits so far.
   std::vector<std::string> Warnings() const;
+  size_t paths_by_link_ids() const { return paths_by_link_ids_; }
 
  private:
   using Steps = google::protobuf::RepeatedPtrField<std::string>;
 
+  // The error names every bad one.
+  absl::Status ParsePaths(const v1::Circuit& given, Circuit& circuit);
   absl::StatusOr<Path> ParsePath(const Steps& steps, const RouteQuery& rules);
   absl::StatusOr<Path> FollowLinks(Path links, const RouteQuery& rules) const;
   absl::StatusOr<Path> FollowSites(const Steps& steps, const RouteQuery& rules);
@@ -52,6 +55,8 @@ class CircuitParser {
   size_t without_bandwidth_ = 0;
   size_t unconverted_ = 0;
   size_t two_readings_ = 0;
+  size_t idle_diversity_ = 0;
+  size_t paths_by_link_ids_ = 0;
   AssumedMeasures assumed_;
 };
 

@@ -12,10 +12,11 @@ constexpr int kMostListedImpaired = 100;
 constexpr int kMostAttempts = 10;
 
 // What the adoption comes to on the survey's books. Notes the new circuits that
-// may be impaired once they are booked.
+// may be impaired once they are booked, and the reservations that they overlap.
 absl::StatusOr<v1::AdoptionResult> Foresee(const Survey& survey, bool force,
                                            Reporter& reporter,
-                                           std::vector<bool>& impaired) {
+                                           std::vector<bool>& impaired,
+                                           Ids& hurt) {
   v1::AdoptionResult result;
   result.set_revision(survey.snapshot->revision());
   Assessor assessor(*survey.snapshot, survey.loads);
@@ -28,6 +29,9 @@ absl::StatusOr<v1::AdoptionResult> Foresee(const Survey& survey, bool force,
     v1::CheckedCircuit checked = Checked(survey, i, assessor);
     impaired[i] = !checked.impairments().empty();
     for (const v1::Finding& finding : checked.findings()) {
+      const std::optional<size_t> other = survey.circuits.Find(finding.other());
+      if (other && (*other >= survey.count || survey.existing[*other]))
+        hurt.push_back(finding.other());
       if (finding.impairment() == v1::IMPAIRMENT_OVERBOOKED)
         overbooked.insert(
             *survey.snapshot->LinkWithId(finding.elements(0).id()));
@@ -44,6 +48,32 @@ absl::StatusOr<v1::AdoptionResult> Foresee(const Survey& survey, bool force,
         UsageOf(*survey.snapshot, link, assessor.overbooked().at(link));
   result.set_accepted(force || overbooked.empty());
   return result;
+}
+
+// `hurt` are those that overlap with a new circuit.
+absl::Status WarnOfImpairedReservations(const std::string& topology, Ids hurt,
+                                        Ledger& ledger,
+                                        v1::Adoption& adoption) {
+  Ids links;
+  for (const v1::LinkUsage& usage : adoption.result().overbooked())
+    links.push_back(usage.link());
+  if (!links.empty()) {
+    NINES_RETURN_IF_ERROR(
+        ledger.Read(topology, [&](Books& books) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(const Ids users, books.index().UsersOf(links));
+          NINES_ASSIGN_OR_RETURN(const Ids live,
+                                 books.reservations().Existing(users));
+          hurt.insert(hurt.end(), live.begin(), live.end());
+          return absl::OkStatus();
+        }));
+  }
+  SortIds(hurt);
+  if (!hurt.empty())
+    adoption.add_warnings(
+        "booked already, and not diverse from a new circuit or on a link that "
+        "is overbooked with it: " +
+        Listed(hurt, 100));
+  return absl::OkStatus();
 }
 
 Books::Entry EntryOf(const Survey& survey, size_t index, bool impaired,
@@ -102,8 +132,12 @@ absl::StatusOr<v1::Adoption> TryAdopt(const v1::AdoptCircuitsRequest& request,
   adoption.mutable_warnings()->Assign(survey.warnings.begin(),
                                       survey.warnings.end());
   std::vector<bool> impaired;
-  NINES_ASSIGN_OR_RETURN(*adoption.mutable_result(),
-                         Foresee(survey, request.force(), reporter, impaired));
+  Ids hurt;
+  NINES_ASSIGN_OR_RETURN(
+      *adoption.mutable_result(),
+      Foresee(survey, request.force(), reporter, impaired, hurt));
+  NINES_RETURN_IF_ERROR(WarnOfImpairedReservations(
+      request.topology(), std::move(hurt), call.ledger, adoption));
   const v1::AdoptionResult& result = adoption.result();
   if (request.dry_run() || !result.accepted() || result.new_count() == 0)
     return adoption;

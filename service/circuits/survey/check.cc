@@ -1,5 +1,6 @@
 // Holding circuits against their rules, and summing up what is found.
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "core/circuits/unavoidable.h"
@@ -46,14 +47,22 @@ class Checker {
     const NamedCircuit& circuit = survey_.circuits[index];
     v1::CheckedCircuit checked = Checked(survey_, index, assessor_);
     const bool several = circuit.path_count() > 1;
-    bool exposed = false;
-    bool avoidably = false;
-    for (v1::RouteRisk& shared : *checked.mutable_shared_risks()) {
+    for (v1::RouteRisk& shared : *checked.mutable_shared_risks())
       shared.set_unavoidable(unavoidable_.Has(
           circuit, shared.paths(0), *snapshot_.FindRisk(shared.element())));
-      const bool on_all = shared.paths_size() == circuit.path_count();
-      exposed = exposed || on_all;
-      avoidably = avoidably || (on_all && !shared.unavoidable());
+    bool exposed = false;
+    bool avoidably = false;
+    const RuleCheck& check = assessor_.check();
+    const PathSet up = circuit.all() & ~check.down();
+    for (const RiskId risk : check.risks()) {
+      if (up == 0 || (check.UsersOf(risk) & up) != up || check.IsEnd(risk))
+        continue;
+      ++reach_[risk].circuits;
+      if (!several) continue;
+      ++reach_[risk].protected_ones;
+      exposed = true;
+      avoidably =
+          avoidably || !unavoidable_.Has(circuit, std::countr_zero(up), risk);
     }
     summary_.set_circuit_count(summary_.circuit_count() + 1);
     summary_.set_impaired_count(summary_.impaired_count() +
@@ -62,15 +71,6 @@ class Checker {
     summary_.set_exposed_count(summary_.exposed_count() + int{exposed});
     summary_.set_avoidably_exposed_count(summary_.avoidably_exposed_count() +
                                          int{avoidably});
-
-    const RuleCheck& check = assessor_.check();
-    const PathSet up = circuit.all() & ~check.down();
-    for (const RiskId risk : check.risks()) {
-      if (up == 0 || (check.UsersOf(risk) & up) != up || check.IsEnd(risk))
-        continue;
-      ++reach_[risk].circuits;
-      reach_[risk].protected_ones += int{several};
-    }
     return checked;
   }
 
@@ -129,8 +129,16 @@ absl::StatusOr<Survey> SurveyFor(const v1::CheckCircuitsRequest& request,
   if (request.has_circuits()) {
     NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot,
                            call.catalog.Resolve(topology));
-    return SurveyList(std::move(snapshot), request.circuits(), Purpose::kCheck,
-                      call.ledger, reporter);
+    NINES_ASSIGN_OR_RETURN(Survey survey,
+                           SurveyList(std::move(snapshot), request.circuits(),
+                                      Purpose::kCheck, call.ledger, reporter));
+    if (survey.paths_by_link_ids > 0 &&
+        !topology.inline_topology().numbered_links().empty())
+      survey.warnings.push_back(
+          Count(survey.paths_by_link_ids, "path") +
+          " given as link ids, though links are numbered by their rows: a "
+          "sheet that was sorted since has other links under those ids");
+    return survey;
   }
   if (topology.has_inline_topology())
     return BadRequest("give circuits: only a stored topology has reservations");

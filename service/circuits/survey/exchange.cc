@@ -102,17 +102,17 @@ absl::Status CopyTimes(const v1::Circuit& circuit,
   return absl::OkStatus();
 }
 
-absl::Status SameBooking(const v1::Reservation& stored,
+absl::Status SameBooking(const Snapshot& snapshot, const Ids& gone,
+                         const v1::Reservation& stored,
                          const v1::Reservation& given) {
-  const v1::RouteSpec wanted = RequestInIds(given);
+  v1::RouteSpec wanted = RequestInIds(given);
   v1::RouteSpec request = RequestInIds(stored);
-  EraseAll(*request.mutable_diverse_from(), [&](const std::string& id) {
-    return std::ranges::count(wanted.diverse_from(), id) == 0;
-  });
-  EraseAll(*request.mutable_exclude(), [&](const v1::Element& element) {
-    return std::ranges::count(wanted.exclude(), element.id(),
-                              &v1::Element::id) == 0;
-  });
+  for (v1::RouteSpec* spec : {&wanted, &request}) {
+    DropGoneExclusions(snapshot, *spec);
+    EraseAll(*spec->mutable_diverse_from(), [&](const std::string& id) {
+      return std::ranges::binary_search(gone, id);
+    });
+  }
   Cells booked = CellsOf(AsCircuit(stored, std::move(request)));
   Cells cells = CellsOf(AsCircuit(given, wanted));
   for (const auto& [column, cell] : booked) cells.try_emplace(column);

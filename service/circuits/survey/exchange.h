@@ -3,6 +3,7 @@
 
 #include "absl/status/status.h"
 #include "nines/v1/circuits.pb.h"
+#include "service/topology/snapshot.h"
 
 namespace nines {
 
@@ -10,9 +11,12 @@ namespace nines {
 absl::Status CopyTimes(const v1::Circuit& circuit,
                        v1::Reservation& reservation);
 
-// An error that says how the stored one differs. It may have rules besides that
-// name elements or circuits, since an export leaves out those that are gone.
-absl::Status SameBooking(const v1::Reservation& stored,
+// An error that says how the stored one differs. Rules about elements that no
+// longer exist, or about the sorted reservations that are `gone`, do not count,
+// since an export leaves them out.
+absl::Status SameBooking(const Snapshot& snapshot,
+                         const std::vector<std::string>& gone,
+                         const v1::Reservation& stored,
                          const v1::Reservation& given);
 
 }  // namespace nines

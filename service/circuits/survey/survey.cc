@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "absl/container/flat_hash_set.h"
 #include "service/base/limits.h"
 #include "service/circuits/given_circuit.h"
 #include "service/circuits/survey/exchange.h"
@@ -21,6 +20,21 @@ void AddStored(v1::Reservation& reservation, Survey& survey) {
   reservation.mutable_route()->Swap(&ends);
   survey.bookings.push_back(reservation.SerializeAsString());
   reservation.mutable_route()->Swap(&ends);
+}
+
+// Those that the reservations are diverse from, but that have ended. Sorted.
+absl::StatusOr<Ids> GonePartners(ReservationTable& table,
+                                 const Reservations& reservations) {
+  Ids named;
+  for (const v1::Reservation& reservation : reservations)
+    named.insert(named.end(), reservation.request().diverse_from().begin(),
+                 reservation.request().diverse_from().end());
+  SortIds(named);
+  NINES_ASSIGN_OR_RETURN(Ids live, table.Existing(named));
+  SortIds(live);
+  Ids gone;
+  std::ranges::set_difference(named, live, std::back_inserter(gone));
+  return gone;
 }
 
 class ListSurveyor {
@@ -47,6 +61,7 @@ class ListSurveyor {
     }
     survey_.circuits.Tie();
     AddLoads();
+    survey_.paths_by_link_ids = parser_.paths_by_link_ids();
     for (std::string& warning : parser_.Warnings())
       survey_.warnings.push_back(std::move(warning));
     if (!ended_.empty())
@@ -77,7 +92,8 @@ class ListSurveyor {
     const auto row = [&](const v1::Circuit& circuit, int line,
                          const absl::Status& fault) {
       if (!fault.ok()) faults_[line] = ToError(fault);
-      if (!fault.ok() || !AddRow(circuit, line)) left_out_.insert(circuit.id());
+      if (!fault.ok() || !AddRow(circuit, line))
+        left_out_.try_emplace(circuit.id(), line);
       return reporter_.Progress("reading", ++done, total);
     };
     if (list_.has_table())
@@ -103,6 +119,10 @@ class ListSurveyor {
                    survey_.circuits.Find(given.id())) {
       Refuse(line, given.id(),
              BadRequest("its id is also that of ", Place(lines_[*first])));
+    } else if (const auto bad = left_out_.find(given.id());
+               bad != left_out_.end()) {
+      Refuse(line, given.id(),
+             BadRequest("its id is also that of ", Place(bad->second)));
     } else if (ExpiryOf(booked) <= ledger_.Now()) {
       ended_.push_back(given.id());
     } else {
@@ -141,12 +161,14 @@ class ListSurveyor {
     Ids ids;
     for (size_t i = first; i < end; ++i) ids.push_back(survey_.circuits[i].id);
     NINES_ASSIGN_OR_RETURN(const Reservations namesakes, table.FindAll(ids));
+    NINES_ASSIGN_OR_RETURN(const Ids gone, GonePartners(table, namesakes));
     for (const v1::Reservation& stored : namesakes) {
       const size_t index = *survey_.circuits.Find(stored.id());
       if (purpose_ == Purpose::kCheck) {
         AddLoad(stored, -1, survey_.loads);
       } else if (const absl::Status differs =
-                     SameBooking(stored, survey_.ReservationOf(index));
+                     SameBooking(*survey_.snapshot, gone, stored,
+                                 survey_.ReservationOf(index));
                  differs.ok()) {
         survey_.existing[index] = true;
       } else {
@@ -204,7 +226,8 @@ class ListSurveyor {
   std::vector<int> lines_;
   // The first of each line.
   std::map<int, v1::Error> faults_;
-  absl::flat_hash_set<std::string> left_out_;
+  // With their lines.
+  absl::flat_hash_map<std::string, int> left_out_;
   std::vector<std::string> ended_;
 };
 

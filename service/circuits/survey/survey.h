@@ -53,6 +53,8 @@ struct Survey {
   // For an adoption: which of them are booked already.
   std::vector<bool> existing{};
   std::vector<std::string> warnings{};
+  // How many of a list's paths were not given as site names.
+  size_t paths_by_link_ids = 0;
 
   // With the links of its paths, but not their nodes or figures.
   v1::Reservation ReservationOf(size_t index) const;

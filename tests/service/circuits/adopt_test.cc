@@ -48,6 +48,36 @@ TEST_F(Adoptions, AreAllOrNone) {
   EXPECT_EQ(Listed("impaired: true"), "");
 }
 
+TEST_F(Adoptions, ARowThatLacksAStoredRuleIsAnotherBooking) {
+  const std::string header =
+      "id,source,destination,path,diverse_from,exclude_links\n";
+  Value(AdoptTable(header + "one,A,D,ad,,ef\ntwo,A,B,ab,one,\n"));
+  EXPECT_THAT(AdoptTable(header + "one,A,D,ad,,\n"),
+              FailsWith(v1::ERROR_REASON_ID_IN_USE, "exclude_links ef"));
+  const std::string plain = header + "two,A,B,ab,,\n";
+  EXPECT_THAT(AdoptTable(plain),
+              FailsWith(v1::ERROR_REASON_ID_IN_USE, "diverse_from one"));
+  Value(client_.ReleaseReservation(Proto{"topology: 'net' id: 'one'"}));
+  EXPECT_EQ(Value(AdoptTable(plain)).existing_count(), 1);
+}
+
+TEST_F(Adoptions, NameTheReservationsThatTheyImpair) {
+  const std::string header =
+      "id,source,destination,path,bandwidth,diverse_from\n";
+  Value(
+      AdoptTable(header + "full,A,B,ab,10,\nnear,A,D,ad,1,\nfar,E,F,ef,1,\n"));
+  v1::AdoptCircuitsRequest request = Proto{"topology: 'net' force: true"};
+  *request.mutable_circuits() =
+      Table(header + "x,A,B,ab,1,\ny,A,D,ad,1,near\n");
+  v1::Adoption last;
+  Check(client_.AdoptCircuits(request, [&](const v1::Adoption& part) {
+    last = part;
+    return true;
+  }));
+  EXPECT_THAT(last.warnings(), Contains(testing::EndsWith(": full, near")));
+  EXPECT_EQ(Listed("impaired: true"), "full near x y");
+}
+
 TEST_F(Adoptions, NamedPathsAreChargedAndFixedOnesWarnThatTheyAreNot) {
   const auto reserve = [&](const std::string& id, const std::string& route,
                            const std::string& paths) {

@@ -29,6 +29,43 @@ std::string SharedBy(const v1::CheckedCircuit& circuit, bool unavoidable) {
   return absl::StrJoin(ids, " ");
 }
 
+TEST_F(Checks, ImproveACircuitThatAnotherMustBeDiverseFrom) {
+  const v1::CircuitCheck check =
+      Value(CheckTable("id,source,destination,path,diverse_from\n"
+                       "asked,A,D,ad,\nasker,A,D,ab;bd,asked\n",
+                       "improve: true"));
+  EXPECT_THAT(check.circuits(0).improvement().route().paths(0).links(),
+              ElementsAre("ac", "cd"));
+}
+
+TEST_F(Checks, ACircuitOnItsLastPathIsExposed) {
+  const std::string table =
+      "id,source,destination,path,path_2\nc,A,D,ab;bd,ad\n";
+  EXPECT_EQ(Value(CheckTable(table)).summary().exposed_count(), 0);
+  Patch("mark_down" + Link("ad"));
+  EXPECT_EQ(Value(CheckTable(table)).summary().avoidably_exposed_count(), 1);
+}
+
+TEST_F(Checks, NameEveryBadPathAndTheTwinOfABadRow) {
+  EXPECT_FALSE(CheckTable("id,source,destination,path,path_2\n"
+                          "c,A,D,ab,ac\nc,A,D,ad,\n")
+                   .ok());
+  EXPECT_THAT(faults_,
+              ElementsAre(AllOf(HasSubstr("path 1"), HasSubstr("path 2")),
+                          HasSubstr("also that of")));
+}
+
+TEST_F(Checks, WarnOfIdsThatCountRowsAndOfAnIdleDiversity) {
+  v1::CheckCircuitsRequest request;
+  *request.mutable_topology()->mutable_inline_topology() =
+      TopologyFromCsv("source,target,unavailability\nA,B,0.1\n");
+  *request.mutable_circuits() = Table(
+      "id,source,destination,path,diversity\nc,A,B,L1,srlg\nd,A,B,A;B,\n");
+  EXPECT_THAT(Value(CheckAll(client_, request)).warnings(),
+              testing::IsSupersetOf({HasSubstr("1 path given as link ids"),
+                                     HasSubstr("no diverse_from")}));
+}
+
 TEST_F(Checks, FindAHiddenDuctAndTellItFromABridge) {
   const v1::CircuitCheck check =
       Value(CheckTable("id,source,destination,path,path_2,disjoint\n"
