@@ -54,6 +54,13 @@ absl::StatusCode CodeFor(v1::ErrorReason reason) {
   return absl::StatusCode::kInvalidArgument;
 }
 
+// Whether it would break a line, or change the direction of the text after it.
+bool Steers(UChar32 character) {
+  return character == 0x061C || character == 0x200E || character == 0x200F ||
+         (character >= 0x2028 && character <= 0x202E) ||
+         (character >= 0x2066 && character <= 0x2069);
+}
+
 // Stops at the first character that starts at or after byte `limit`.
 std::string Escape(std::string_view text, size_t limit) {
   std::string escaped;
@@ -63,6 +70,10 @@ std::string Escape(std::string_view text, size_t limit) {
     const size_t start = next;
     UChar32 character = 0;
     U8_NEXT(bytes, next, text.size(), character);
+    if (Steers(character)) {
+      absl::StrAppendFormat(&escaped, "\\u%04x", character);
+      continue;
+    }
     if (character >= 0x20 && (character < 0x7f || character > 0x9f)) {
       escaped.append(text.substr(start, next - start));
       continue;
