@@ -3,47 +3,10 @@
 #include <algorithm>
 #include <optional>
 
-#include "absl/strings/ascii.h"
+#include "service/base/rates.h"
 #include "service/base/status.h"
 
 namespace nines {
-namespace {
-
-constexpr double kVc12InVc4 = 63;
-constexpr double kStm1Mbps = 155.52;
-
-struct Unit {
-  double size;  // In VC-12 slots for an SDH unit, and otherwise in Mbit/s.
-  bool sdh;
-};
-
-std::string Squeezed(const std::string& name) {
-  std::string key = absl::AsciiStrToLower(name);
-  std::erase_if(key, [](char c) { return c == ' ' || c == '-' || c == '_'; });
-  return key;
-}
-
-std::optional<Unit> FindUnit(const std::string& name) {
-  static const auto& units = *new std::map<std::string, Unit>{
-      {"vc12", {1, true}},         {"e1", {1, true}},
-      {"vc3", {21, true}},         {"stm0", {21, true}},
-      {"vc4", {kVc12InVc4, true}}, {"kbit/s", {1e-3, false}},
-      {"kbps", {1e-3, false}},     {"mbit/s", {1, false}},
-      {"mbps", {1, false}},        {"mb/s", {1, false}},
-      {"gbit/s", {1e3, false}},    {"gbps", {1e3, false}},
-      {"gb/s", {1e3, false}}};
-  const std::string key = Squeezed(name);
-  if (const auto found = units.find(key); found != units.end())
-    return found->second;
-  for (const int n : {1, 4, 16, 64, 256}) {
-    if (key == absl::StrCat("stm", n) || key == absl::StrCat("vc4", n, "c")) {
-      return Unit{n * kVc12InVc4, true};
-    }
-  }
-  return std::nullopt;
-}
-
-}  // namespace
 
 absl::StatusOr<double> ChargeOf(const v1::RouteSpec& spec,
                                 const v1::Topology& topology) {
@@ -51,14 +14,14 @@ absl::StatusOr<double> ChargeOf(const v1::RouteSpec& spec,
   const std::string& name = spec.bandwidth_unit();
   if (name.empty()) return spec.bandwidth();
   const double amount = spec.has_bandwidth() ? spec.bandwidth() : 1;
-  if (Squeezed(name) == Squeezed(topology.capacity_unit())) return amount;
-  const std::optional<Unit> asked = FindUnit(name);
+  if (SameRateName(name, topology.capacity_unit())) return amount;
+  const std::optional<RateUnit> asked = FindRateUnit(name);
   if (!asked) {
     return BadRequest("the unit ", Quote(name),
                       " is not known; use VC-12, VC-3, VC-4, VC-4-Nc, STM-N, "
                       "Mbit/s or Gbit/s");
   }
-  const std::optional<Unit> own = FindUnit(topology.capacity_unit());
+  const std::optional<RateUnit> own = FindRateUnit(topology.capacity_unit());
   if (!own) {
     return BadRequest("cannot convert ", Quote(name),
                       " to the topology's capacity_unit ",
@@ -71,9 +34,7 @@ absl::StatusOr<double> ChargeOf(const v1::RouteSpec& spec,
         "the topology counts SDH containers; name the one that carries this "
         "rate");
   }
-  // A container takes its share of the line rate, overhead included.
-  const double scale = asked->sdh && !own->sdh ? kStm1Mbps / kVc12InVc4 : 1;
-  return amount * asked->size * scale / own->size;
+  return ConvertRate(amount, *asked, *own);
 }
 
 void KeepApart(const Snapshot& snapshot, const v1::Reservation& other,
