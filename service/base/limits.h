@@ -21,6 +21,9 @@ inline constexpr int kMaxDestinations = 64;
 inline constexpr size_t kMaxListedPairs = 50'000;  // Of a spine.
 inline constexpr size_t kMaxIdBytes = 256;
 inline constexpr size_t kMaxFileBytes = size_t{200} << 20;
+// Of all parts of a workbook together.
+inline constexpr size_t kMaxUnpackedBytes = size_t{256} << 20;
+inline constexpr int kMaxColumns = 16384;
 // Of JSON, XML and GML.
 inline constexpr size_t kMaxNesting = 64;
 // Of a search.

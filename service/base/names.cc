@@ -4,6 +4,7 @@
 #include <unicode/normalizer2.h>
 #include <unicode/utf8.h>
 
+#include <unicode/unistr.h>
 #include <algorithm>
 #include <numeric>
 #include <vector>
@@ -57,6 +58,22 @@ std::string FoldName(std::string_view name) {
       0, {name.data(), static_cast<int32_t>(name.size())}, sink, nullptr,
       error);
   return folded;
+}
+
+std::string PlainName(std::string_view name) {
+  std::string folded = FoldName(name);
+  if (std::ranges::all_of(folded, absl::ascii_isascii)) return folded;
+  UErrorCode error = U_ZERO_ERROR;
+  const icu::UnicodeString apart =
+      icu::Normalizer2::getNFDInstance(error)->normalize(
+          icu::UnicodeString::fromUTF8(folded), error);
+  icu::UnicodeString plain;
+  for (int32_t at = 0; at < apart.length(); ++at) {
+    // The block of the Latin, Greek and Cyrillic accents.
+    if (apart[at] < 0x300 || apart[at] > 0x36F) plain.append(apart[at]);
+  }
+  folded.clear();
+  return plain.toUTF8String(folded);
 }
 
 Suggestion::Suggestion(std::string_view typed)

@@ -12,6 +12,9 @@ bool IsUtf8(std::string_view text);
 // encoded.
 std::string FoldName(std::string_view name);
 
+// Also equal for those that differ in their accents.
+std::string PlainName(std::string_view name);
+
 // Finds the candidate that is nearest to a mistyped name.
 class Suggestion {
  public:

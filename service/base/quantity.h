@@ -11,6 +11,8 @@ enum class Quantity {
   kKilometres,
   kHours,
   kMilliseconds,
+  kRate,  // A capacity or a bandwidth; see rates.h.
+  kTime,  // A date, whose unit is its zone.
 };
 
 }  // namespace nines
