@@ -1,47 +1,47 @@
-// The named attributes of graph formats, read like the columns of our tables.
+// The named attributes of graph formats. They are gathered into a table of
+// nodes and one of links, and read like any other.
 #pragma once
 
-#include <map>
 #include <set>
 #include <string>
 
 #include "service/formats/draft.h"
-#include "service/formats/table.h"
 
 namespace nines {
 
 class AttributeReader {
  public:
-  explicit AttributeReader(Draft& draft);
+  enum Owner { kNode, kLink };
 
-  absl::Status Set(v1::Node& node, const std::string& name,
-                   const std::string& value);
-  absl::Status Set(v1::Link& link, const std::string& name,
-                   const std::string& value);
+  explicit AttributeReader(Draft& draft) : draft_(draft) {}
 
-  // Counts what was skipped, drops self-loops, pairs the links that are
-  // one-way, and gives each link an id of its own. `one_way` is by position;
-  // empty for none.
-  void Finish(const std::vector<bool>& one_way);
+  // Of the draft's newest node or link. Given again, it makes a list.
+  absl::Status Set(Owner owner, const std::string& name, std::string value);
+  // Names one that cannot be read, such as an object.
+  void Skip(const std::string& name) { skipped_.insert(name); }
+  // The draft's node at that position only holds others together in a drawing.
+  void MarkGroup(int node) { groups_.insert(node); }
+
+  // Reads them all, drops self-loops, pairs the links that are one-way, and
+  // gives each link an id of its own. `one_way` is by position; empty for none.
+  absl::Status Finish(const std::vector<bool>& one_way);
 
  private:
-  struct Meaning {
-    const Column* column = nullptr;
-    std::string unit;
+  struct Gathered {
+    // Its first row is the header, and then each element has one.
+    Sheet sheet;
+    std::vector<std::string> names;
+    absl::flat_hash_map<std::string, int> columns;
   };
-  using Meanings = std::map<std::string, Meaning>;
 
-  const Meaning& Look(const TableSchema& schema, Meanings& known,
-                      const std::string& name);
-  static absl::Status SetField(const Meaning& meaning, const std::string& value,
-                               google::protobuf::Message& element);
+  absl::Status Read(Owner owner);
+  absl::Status DropGroups();
 
   Draft& draft_;
-  TableSchema nodes_;
-  TableSchema links_;
-  Meanings node_meanings_;
-  Meanings link_meanings_;
+  std::array<Gathered, 2> gathered_;
   std::set<std::string> skipped_;
+  std::set<int> groups_;
+  size_t redundant_ = 0;
 };
 
 }  // namespace nines

@@ -43,7 +43,9 @@ absl::Status ReadField(const Table& table, const Descriptor& field,
   const std::string& cell = table.Cell(name);
   if (cell.empty()) return absl::OkStatus();
   if (field.is_repeated()) {
-    for (const std::string& id : SplitNames(cell))
+    NINES_ASSIGN_OR_RETURN(const std::vector<std::string> names,
+                           table.List(name));
+    for (const std::string& id : names)
       reflection.AddString(&message, &field, id);
   } else if (field.cpp_type() == Descriptor::CPPTYPE_STRING) {
     reflection.SetString(&message, &field, cell);

@@ -9,6 +9,8 @@
 #include "service/base/status.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
+#include "service/formats/lists.h"
+#include "service/formats/table_file.h"
 
 namespace nines {
 namespace {
@@ -21,6 +23,9 @@ constexpr char kEndOfCell = '\xFF';
 // Semicolons alone part them where there are any, so a name may have a comma.
 std::vector<std::string> StepsIn(const std::string& cell) {
   std::vector<std::string> steps;
+  if (cell.find(';') == std::string::npos &&
+      (cell.starts_with("['") || cell.starts_with("[\"")))
+    return ReadList(cell).value_or(std::vector{cell});
   if (cell.find(';') == std::string::npos ||
       cell.find('\n') != std::string::npos || !CsvReader(cell, ";").Next(steps))
     return SplitNames(cell);
@@ -75,12 +80,14 @@ absl::Status ReadCircuitRow(const Table& table,
 absl::Status ReadCircuitTable(const v1::CircuitList& list,
                               const CircuitRowReader& reader,
                               std::vector<std::string>& warnings) {
+  Notes notes;
   NINES_ASSIGN_OR_RETURN(
       const Text text,
-      DecodeText(list.table(), list.options().encoding(), warnings));
-  NINES_ASSIGN_OR_RETURN(Table table,
-                         Table::Open(text, CircuitSchema(), list.options()));
-  table.WarnOfSkipped(warnings);
+      LoadTable(list.table(), CircuitSchema(), list.options(), notes));
+  NINES_ASSIGN_OR_RETURN(
+      Table table, Table::Open(text, CircuitSchema(), list.options(), notes));
+  NINES_RETURN_IF_ERROR(notes.Conclude(list.options()));
+  warnings.insert(warnings.end(), notes.warnings.begin(), notes.warnings.end());
   if (table.row_count() == 0)
     return BadFile(text.name, " has a header but no circuits");
   reader.begin(table.row_count());

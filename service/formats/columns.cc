@@ -13,7 +13,7 @@ Column SourceColumn() {
   return {"source",
           "from aend enda src origin fromnode sourcenode nodea node1 sitea "
           "asite fromsite site",
-          Quantity::kText, true};
+          Quantity::kText, true, Column::Shape::kStart};
 }
 
 Column TargetColumn(const std::string& name) {
@@ -21,7 +21,7 @@ Column TargetColumn(const std::string& name) {
           "target destination to zend endz bend endb dst dest tonode "
           "targetnode destinationnode "
           "nodeb nodez node2 siteb sitez bsite zsite tosite concentrator",
-          Quantity::kText, true};
+          Quantity::kText, true, Column::Shape::kEnd};
 }
 
 Column LinkIdColumn(bool required) {
@@ -40,6 +40,63 @@ Column ElementColumn() {
 
 Column KindColumn() { return {"kind", "elementkind"}; }
 
+Column ListColumn(std::string name, std::string spellings = "") {
+  return {std::move(name), std::move(spellings), Quantity::kText, false,
+          Column::Shape::kList};
+}
+
+Column FlagColumn(std::string name, std::string spellings = "") {
+  return {std::move(name), std::move(spellings), Quantity::kText, false,
+          Column::Shape::kFlag};
+}
+
+// Every field of a request, but for its ends and its fixed paths.
+void AddRequestColumns(TableSchema& schema) {
+  using enum Quantity;
+  schema.columns.insert(
+      schema.columns.end(),
+      {{"bandwidth", "bw capacity bitrate rate+ container", kRate},
+       {"bandwidth_unit"},
+       {"availability",
+        "avail requiredavailability targetavailability availabilitytarget "
+        "minavailability "
+        "availabilitysla slaavailability δ ?delta ?sla ?target+",
+        kProbability},
+       {"max_unavailability", "unavailability", kProbability},
+       {"min_paths", "minimumpaths", kNumber},
+       {"max_paths", "paths k maximumpaths", kNumber},
+       {"disjoint", "disjointness"},
+       {"max_delay_ms",
+        "maxdelay maxlatency maximumdelay maximumlatency delaylimit "
+        "latencylimit ?delay ?latency",
+        kMilliseconds},
+       {"max_delay_difference_ms",
+        "maxdelaydifference maxdifferentialdelay delaydifference "
+        "differentialdelay",
+        kMilliseconds},
+       {"max_hops", "maximumhops hoplimit", kNumber},
+       {"max_length_km", "maxlength maxkm=km maximumlength maxdistance",
+        kKilometres},
+       ListColumn("diverse_from", "disjointfrom"),
+       {"diversity"},
+       ListColumn("via", "vianodes vianode"),
+       ListColumn("other_destinations", "orto"),
+       ListColumn("exclude_links",
+                  "excludelink excludedlinks avoidlinks avoidlink"),
+       ListColumn("exclude_nodes",
+                  "excludenode excludednodes avoidnodes avoidnode"),
+       ListColumn("exclude_srlgs",
+                  "excludesrlg excludedsrlgs avoidsrlgs avoidsrlg"),
+       {"objective"},
+       {"method"},
+       {"max_work"},
+       {"max_seconds", "", kNumber},
+       {"seed"},
+       {"mma_iterations", "", kNumber},
+       {"complete_paths", "", kNumber},
+       FlagColumn("decide_only")});
+}
+
 Column ColumnOf(std::string_view name) {
   const Field& field = *std::ranges::find(AllFields(), name, &Field::name);
   return {field.name, field.spellings, field.quantity};
@@ -48,9 +105,14 @@ Column ColumnOf(std::string_view name) {
 // Adds a column for each field of the element that has none yet.
 template <class Element>
 TableSchema WithFields(TableSchema schema) {
-  for (const Field& field : FieldsOf(Element::descriptor())) {
-    if (std::ranges::count(schema.columns, field.name, &Column::name) == 0)
-      schema.columns.push_back(ColumnOf(field.name));
+  for (const ElementField& field : FieldsOf(Element::descriptor())) {
+    if (std::ranges::count(schema.columns, field.name, &Column::name) > 0)
+      continue;
+    Column& column = schema.columns.emplace_back(ColumnOf(field.name));
+    if (field.descriptor->is_repeated()) column.shape = Column::Shape::kList;
+    if (field.descriptor->type() ==
+        google::protobuf::FieldDescriptor::TYPE_BOOL)
+      column.shape = Column::Shape::kFlag;
   }
   return schema;
 }
@@ -58,17 +120,22 @@ TableSchema WithFields(TableSchema schema) {
 }  // namespace
 
 TableSchema LinkSchema() {
-  return WithFields<v1::Link>({"links",
-                               {SourceColumn(),
-                                TargetColumn("target"),
-                                LinkIdColumn(false),
-                                {"two_way", "bidirectional"}}});
+  return WithFields<v1::Link>(
+      {"links",
+       {SourceColumn(),
+        TargetColumn("target"),
+        LinkIdColumn(false),
+        FlagColumn("two_way", "bidirectional !oneway !directed"),
+        // GNPy's workbooks have both directions in one row.
+        {"return_length_km", "westdistance", Quantity::kKilometres}}});
 }
 
 TableSchema NodeSchema() {
-  return WithFields<v1::Node>(
-      {"nodes",
-       {{"id", "nodeid node siteid site name", Quantity::kText, true}}});
+  return WithFields<v1::Node>({"nodes",
+                               {{"id",
+                                 "nodeid node siteid site name sitename "
+                                 "nodename substation station city",
+                                 Quantity::kText, true}}});
 }
 
 TableSchema SrlgSchema() {
@@ -77,21 +144,23 @@ TableSchema SrlgSchema() {
                                  Quantity::kText, true}}});
 }
 
+TableSchema PairSchema() {
+  return {"requests", {SourceColumn(), TargetColumn("destination")}};
+}
+
 TableSchema RequestSchema() {
-  return {"requests",
-          {SourceColumn(),
-           TargetColumn("destination"),
-           ColumnOf("availability"),
-           {"max_paths", "paths k", Quantity::kNumber}}};
+  TableSchema schema = PairSchema();
+  schema.columns.push_back(
+      {"id", "circuitid circuit reservation name requestid routeid"});
+  AddRequestColumns(schema);
+  // Each column of these is one path.
+  schema.columns.push_back(ListColumn("fixed_path", "fixedpaths fixed"));
+  return schema;
 }
 
 TableSchema BookingSchema() {
   TableSchema schema = RequestSchema();
-  schema.columns.insert(
-      schema.columns.end(),
-      {{"id", "circuitid circuit reservation name", Quantity::kText, true},
-       {"bandwidth"},
-       {"diverse_from"}});
+  std::ranges::find(schema.columns, "id", &Column::name)->required = true;
   return schema;
 }
 
@@ -119,42 +188,15 @@ TableSchema CircuitSchema() {
       kMaxCircuits};
   for (int path = 2; path < kMaxPaths; ++path)
     schema.columns.push_back({PathColumnName(path)});
-  schema.columns.insert(
-      schema.columns.end(),
-      {{"bandwidth"},
-       {"bandwidth_unit"},
-       ColumnOf("availability"),
-       {"max_unavailability", "", kProbability},
-       {"min_paths", "", kNumber},
-       {"max_paths", "paths k", kNumber},
-       {"disjoint", "disjointness"},
-       {"max_delay_ms", "maxdelay maxlatency delaylimit", kMilliseconds},
-       {"max_delay_difference_ms", "maxdelaydifference maxdifferentialdelay",
-        kMilliseconds},
-       {"max_hops", "", kNumber},
-       {"max_length_km", "maxlength maxkm", kKilometres},
-       {"diverse_from"},
-       {"diversity"},
-       {"via"},
-       {"other_destinations", "orto"},
-       {"exclude_links", "excludelink"},
-       {"exclude_nodes", "excludenode"},
-       {"exclude_srlgs", "excludesrlg"},
-       {"objective"},
-       {"method"},
-       {"max_work"},
-       {"max_seconds", "", kNumber},
-       {"seed"},
-       {"mma_iterations", "", kNumber},
-       {"complete_paths", "", kNumber},
-       {"decide_only"},
-       {"fixed_path_count", "", kNumber},
-       {"searched"},
-       {"create_time"},
-       {"expire_time"},
-       // An export has these for people. They are not read.
-       {"unavailability_now"},
-       {"impairments_now"}});
+  AddRequestColumns(schema);
+  schema.columns.insert(schema.columns.end(),
+                        {{"fixed_path_count", "", kNumber},
+                         FlagColumn("searched"),
+                         {"create_time"},
+                         {"expire_time"},
+                         // An export has these for people. They are not read.
+                         {"unavailability_now"},
+                         {"impairments_now"}});
   return schema;
 }
 
@@ -175,6 +217,11 @@ TableSchema SpineLinkSchema() {
 TableSchema CandidateSchema() {
   TableSchema schema = LinkSchema();
   schema.kind = "candidates";
+  // No upgrade's value depends on these.
+  std::erase_if(schema.columns, [](const Column& column) {
+    return column.name == "capacity" || column.name == "standby_systems" ||
+           column.name == "two_way" || column.name == "return_length_km";
+  });
   for (Column& column : schema.columns)
     column.required = column.name == "id" || column.name == "cost";
   return schema;
@@ -187,12 +234,21 @@ TableSchema OutageSchema() {
            {"start",
             "starttime startdate started startedat outagestart begin began "
             "downsince from opened openedat "
-            "opentime created createdat reported",
-            Quantity::kText, true},
+            "opentime created createdat reported ?time ?date",
+            Quantity::kTime, true},
            {"end",
             "endtime enddate ended endedat outageend restored restoredat "
             "cleared to until resolved "
-            "resolvedat closed closedat closetime"},
+            "resolvedat closed closedat closetime",
+            Quantity::kTime},
+           // Where the date and the time of day are in two columns.
+           {"start_date", "datefrom fromdate opendate dateopened date",
+            Quantity::kTime},
+           {"start_time", "timefrom fromtime opentime timeopened time",
+            Quantity::kTime},
+           {"end_date", "dateto todate closedate dateclosed", Quantity::kTime},
+           {"end_time", "timeto totime closetime timeclosed", Quantity::kTime},
+           {"time_zone", "zone tz"},
            {"duration", "downtime outageduration", Quantity::kHours}}};
 }
 

@@ -3,13 +3,15 @@
 
 #include <vector>
 
-#include "service/formats/table.h"
+#include "service/formats/schema.h"
 
 namespace nines {
 
 TableSchema LinkSchema();
 TableSchema NodeSchema();
 TableSchema SrlgSchema();
+// Just the two ends.
+TableSchema PairSchema();
 TableSchema RequestSchema();
 TableSchema BookingSchema();
 TableSchema CircuitSchema();

@@ -5,6 +5,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "service/formats/lists.h"
 #include "service/formats/numbers.h"
 
 namespace nines {
@@ -38,6 +39,22 @@ bool CsvReader::ReadQuoted(std::string& cell) {
   return true;
 }
 
+// Takes nothing unless the quote closes at the end of a cell.
+void CsvReader::ReadSingleQuoted(std::string& cell) {
+  for (size_t at = 1; at < rest_.size() && rest_[at] != '\n'; ++at) {
+    if (rest_[at] == '\'') {
+      const std::string_view after = rest_.substr(++at);
+      if (after.empty() || after[0] == '\n' || after.starts_with(separator_)) {
+        rest_ = after;
+        return;
+      }
+      if (after[0] != '\'') break;
+    }
+    cell += rest_[at];
+  }
+  cell.clear();
+}
+
 bool CsvReader::Next(std::vector<std::string>& cells) {
   cells.clear();
   if (rest_.empty() || unclosed_quote_) return false;
@@ -47,6 +64,7 @@ bool CsvReader::Next(std::vector<std::string>& cells) {
     const size_t start = std::min(rest_.size(), rest_.find_first_not_of(' '));
     if (separator_ != " " && rest_.substr(start).starts_with('"'))
       rest_.remove_prefix(start);
+    if (single_quotes_ && rest_.starts_with('\'')) ReadSingleQuoted(cell);
     if (rest_.starts_with('"') && !ReadQuoted(cell)) {
       unclosed_quote_ = true;
       return false;
@@ -60,9 +78,8 @@ bool CsvReader::Next(std::vector<std::string>& cells) {
     // Guarded text in quotes is ours, and its spaces are meant.
     const bool exact = cell.starts_with('\'') && NeedsGuard(cell);
     if (!exact) cell.append(rest_.substr(0, end));
-    std::string_view text = exact ? cell : Trim(cell);
-    if (text.starts_with('\'') && NeedsGuard(text)) text.remove_prefix(1);
-    cells.emplace_back(text);
+    const std::string_view text = exact ? cell : Trim(cell);
+    cells.emplace_back(Unguarded(text));
     rest_.remove_prefix(end);
     if (rest_.empty()) return true;
     const bool last = rest_[0] == '\n';
@@ -71,11 +88,15 @@ bool CsvReader::Next(std::vector<std::string>& cells) {
   }
 }
 
+std::string_view Unguarded(std::string_view text) {
+  return text.starts_with('\'') && NeedsGuard(text) ? text.substr(1) : text;
+}
+
 std::string CsvText(std::string_view text) {
   std::string cell = NeedsGuard(text) ? "'" : "";
   cell.append(text);
   if (cell.find_first_of(",;|\t\"\n\r") == std::string::npos &&
-      Trim(cell).size() == cell.size())
+      !cell.ends_with('\'') && Trim(cell).size() == cell.size())
     return cell;
   return "\"" + absl::StrReplaceAll(cell, {{"\"", "\"\""}}) + "\"";
 }
@@ -91,8 +112,13 @@ std::string CsvList(const std::vector<std::string>& names) {
 
 std::string JoinNames(const std::vector<std::string>& names) {
   return absl::StrJoin(
-      names, ";",
-      [](std::string* out, const std::string& name) { *out += CsvText(name); });
+      names, ";", [](std::string* out, const std::string& name) {
+        const std::string cell = CsvText(name);
+        // Bare, these would be read as nothing, or as the start of a list.
+        const bool doubtful =
+            !cell.empty() && (IsBlank(cell) || cell.find_first_of("[{(") == 0);
+        *out += doubtful ? '"' + cell + '"' : cell;
+      });
 }
 
 std::vector<std::string> SplitNames(const std::string& cell) {

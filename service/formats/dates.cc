@@ -18,11 +18,11 @@
 namespace nines {
 namespace {
 
-// English, German, Spanish and French, by the letters that they begin with.
+// In the languages of the headers, by the letters that they begin with.
 constexpr std::array kMonths = {
-    "jan ene jän", "feb fév fev", "mar mär mrz", "apr abr avr",
-    "may mai",     "jun juin",    "jul juil",    "aug ago aoû aou",
-    "sep",         "oct okt",     "nov",         "dec dez dic déc"};
+    "jan ene jän gen", "feb fév fev",     "mar mär mrz",  "apr abr avr",
+    "may mai mag",     "jun juin giu",    "jul juil lug", "aug ago aoû aou",
+    "sep set",         "oct okt out ott", "nov",          "dec dez dic déc"};
 constexpr const char* kFillers =
     "mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday "
     "thursday friday saturday sunday "
@@ -218,7 +218,8 @@ void DateReader::Notice(std::string_view text) {
   if (second > 12 && first <= 12 && !month_first_) month_first_ = text;
 }
 
-absl::StatusOr<Moment> DateReader::Read(std::string_view text) const {
+absl::StatusOr<Moment> DateReader::Read(
+    std::string_view text, std::optional<absl::TimeZone> zone) const {
   NINES_ASSIGN_OR_RETURN(const WrittenDate written, TakeDateApart(text));
   auto [day, month, year] = written.date;
   v1::DateOrder order =
@@ -246,11 +247,12 @@ absl::StatusOr<Moment> DateReader::Read(std::string_view text) const {
   if (date.month() != month || date.day() != day || year < 1900)
     return BadRequest(Quote(text), " is not a day of the calendar");
   const double seconds = written.seconds.value_or(0);
-  const absl::TimeZone::TimeInfo info = written.zone.value_or(zone_).At(
+  if (written.zone) zone = written.zone;
+  const absl::TimeZone::TimeInfo info = zone.value_or(zone_).At(
       absl::CivilSecond(date) + static_cast<int64_t>(seconds));
   const absl::Duration fraction = absl::Seconds(seconds - std::floor(seconds));
   return Moment{info.pre + fraction, std::max(info.pre, info.post) + fraction,
-                !written.seconds, written.zone.has_value()};
+                !written.seconds, zone.has_value()};
 }
 
 }  // namespace nines

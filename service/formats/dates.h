@@ -35,7 +35,9 @@ class DateReader {
   // settle the others.
   void Notice(std::string_view text);
   // Fails with AMBIGUOUS_DATE where the order matters and is not settled.
-  absl::StatusOr<Moment> Read(std::string_view text) const;
+  // `zone` holds unless the text has its own.
+  absl::StatusOr<Moment> Read(std::string_view text,
+                              std::optional<absl::TimeZone> zone = {}) const;
 
  private:
   absl::TimeZone zone_;

@@ -4,16 +4,17 @@
 #include "service/base/status.h"
 #include "service/formats/cells.h"
 #include "service/formats/columns.h"
+#include "service/formats/failure_figures.h"
 
 namespace nines {
 namespace {
 
 absl::Status ReadRows(const Text& text, TableSchema schema,
-                      const v1::TableOptions& options,
+                      const v1::TableOptions& options, Notes& notes,
                       const std::function<absl::Status(const Table&)>& read) {
   schema.max_rows = kMaxDemands;
   NINES_ASSIGN_OR_RETURN(Table table,
-                         Table::Open(text, std::move(schema), options));
+                         Table::Open(text, std::move(schema), options, notes));
   if (table.row_count() == 0)
     return BadFile(text.name, " has a header but no rows");
   return table.ForEachRow([&] { return read(table); });
@@ -22,9 +23,9 @@ absl::Status ReadRows(const Text& text, TableSchema schema,
 }  // namespace
 
 absl::Status ReadSpineDemands(const Text& text, const v1::TableOptions& options,
-                              v1::ReadTableResponse& rows) {
+                              Notes& notes, v1::ReadTableResponse& rows) {
   const TableSchema schema = DemandSchema();
-  return ReadRows(text, schema, options, [&](const Table& table) {
+  return ReadRows(text, schema, options, notes, [&](const Table& table) {
     v1::Demand& demand = *rows.add_demands();
     demand.set_source(table.Cell("source"));
     demand.set_target(table.Cell("target"));
@@ -34,9 +35,9 @@ absl::Status ReadSpineDemands(const Text& text, const v1::TableOptions& options,
 }
 
 absl::Status ReadSpineLinks(const Text& text, const v1::TableOptions& options,
-                            v1::ReadTableResponse& rows) {
+                            Notes& notes, v1::ReadTableResponse& rows) {
   const TableSchema schema = SpineLinkSchema();
-  return ReadRows(text, schema, options, [&](const Table& table) {
+  return ReadRows(text, schema, options, notes, [&](const Table& table) {
     v1::SpineLink& link = *rows.add_spine_links();
     link.set_id(table.Cell("id"));
     NINES_RETURN_IF_ERROR(table.Number("on_availability", [&](double value) {
@@ -49,18 +50,19 @@ absl::Status ReadSpineLinks(const Text& text, const v1::TableOptions& options,
 }
 
 absl::Status ReadCandidates(const Text& text, const v1::TableOptions& options,
-                            v1::ReadTableResponse& rows) {
+                            Notes& notes, v1::ReadTableResponse& rows) {
   const TableSchema schema = CandidateSchema();
   return ReadRows(
-      text, schema, options, [&](const Table& table) -> absl::Status {
+      text, schema, options, notes, [&](const Table& table) -> absl::Status {
         if (table.Cell("cost").empty())
           return table.Fault("cost", "the cost is missing");
         v1::UpgradeCandidate& candidate = *rows.add_candidates();
         NINES_RETURN_IF_ERROR(table.Number(
             "cost", [&](double value) { candidate.set_cost(value); }));
-        // No upgrade's value depends on the last two.
-        return ReadFields(table, *candidate.mutable_link(),
-                          {"cost", "capacity", "standby_systems"});
+        NINES_RETURN_IF_ERROR(
+            ReadFields(table, *candidate.mutable_link(), {"cost"}));
+        size_t redundant = 0;
+        return KeepOneFigure(table, *candidate.mutable_link(), redundant);
       });
 }
 

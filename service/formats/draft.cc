@@ -2,20 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <optional>
-#include <set>
 
 #include "absl/container/flat_hash_set.h"
-#include "google/protobuf/reflection.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
+#include "service/formats/cells.h"
+#include "service/formats/plausibility.h"
 #include "service/topology/fields.h"
 
 namespace nines {
 namespace {
-
-using Ends = std::pair<std::string_view, std::string_view>;
 
 template <class Elements>
 auto& Add(Elements& elements, Origin& origin, const std::string& id, int line) {
@@ -40,71 +37,12 @@ size_t Remove(Elements& elements, Origin& origin, Unwanted unwanted) {
   return count - kept;
 }
 
-// Returns whether the two directions gave different numbers. Spoils `back`.
-bool TakeWorse(const ElementField& field, v1::Link& back, v1::Link& link) {
-  using Descriptor = google::protobuf::FieldDescriptor;
-  const auto& reflection = *v1::Link::GetReflection();
-  const Descriptor* descriptor = field.descriptor;
-  if (descriptor->is_repeated()) {
-    const auto own =
-        reflection.GetRepeatedFieldRef<std::string>(link, descriptor);
-    absl::flat_hash_set<std::string> names(own.begin(), own.end());
-    for (const std::string& name :
-         reflection.GetRepeatedFieldRef<std::string>(back, descriptor)) {
-      if (names.insert(name).second)
-        reflection.AddString(&link, descriptor, name);
-    }
-    return false;
-  }
-  const auto number = [&](const v1::Link& side) {
-    return descriptor->cpp_type() == Descriptor::CPPTYPE_INT32
-               ? reflection.GetInt32(side, descriptor)
-               : reflection.GetDouble(side, descriptor);
-  };
-  if (!reflection.HasField(back, descriptor)) return false;
-  const bool both = reflection.HasField(link, descriptor);
-  if (both && field.quantity == Quantity::kText) return false;
-  const bool differed = both && number(back) != number(link);
-  if (!both || (differed && (number(back) > number(link)) ==
-                                (field.worse == Field::Worse::kHigher)))
-    reflection.SwapFields(&link, &back, {descriptor});
-  return differed;
-}
-
-bool TakeWorse(v1::Link& back, v1::Link& link) {
-  bool differed = false;
-  for (const ElementField& field : FieldsOf(v1::Link::descriptor())) {
-    if (field.worse != Field::Worse::kNeither)
-      differed = TakeWorse(field, back, link) || differed;
-  }
-  return differed;
-}
-
-// Directions pair by the surest sign first, so that each of several parallel
-// cables keeps its own figures and its own SRLGs.
-enum class Likeness { kDeclared, kSrlgsAndLength, kLength, kEnds };
-
-std::optional<std::string> PairingKey(const v1::Link& link, Likeness likeness,
-                                      const Draft::Opposites& opposites) {
-  if (likeness == Likeness::kDeclared) {
-    const auto declared = opposites.find(link.id());
-    if (declared == opposites.end() || declared->second.empty())
-      return std::nullopt;
-    return std::min(link.id(), declared->second);
-  }
-  std::string key =
-      likeness == Likeness::kEnds ? "" : Decimal(link.length_km());
-  if (likeness != Likeness::kSrlgsAndLength) return key;
-  for (const std::string& srlg :
-       std::set(link.srlgs().begin(), link.srlgs().end()))
-    absl::StrAppend(&key, "\n", srlg);
-  return key;
-}
-
 }  // namespace
 
-Draft::Draft(const std::string& file)
-    : origins{{file}, {file}, {file}, {file}} {}
+Draft::Draft(const std::string& file, const v1::ImportTopologyRequest& request)
+    : origins{{file}, {file}, {file}, {file}},
+      request_(request),
+      capacities_(request.capacity_unit()) {}
 
 v1::Node& Draft::AddNode(const std::string& id, int line) {
   return Add(*topology.mutable_nodes(), origins.nodes, id, line);
@@ -131,10 +69,43 @@ v1::Demand& Draft::AddDemand(const std::string& id, const std::string& source,
   return demand;
 }
 
-void Draft::Warn(const std::string& before, size_t count,
-                 const std::string& noun, const std::string& after) {
-  if (count > 0)
-    warnings.push_back(absl::StrCat(before, " ", Count(count, noun), after));
+absl::Status Draft::Fill(const Table& table, v1::Link& link,
+                         std::initializer_list<std::string_view> except) {
+  for (const ElementField& field : FieldsOf(v1::Link::descriptor())) {
+    if (field.quantity != Quantity::kRate &&
+        std::ranges::count(except, field.name) == 0)
+      NINES_RETURN_IF_ERROR(ReadField(table, *field.descriptor, link));
+  }
+  NINES_ASSIGN_OR_RETURN(const std::optional<Rate> rate,
+                         table.RateIn("capacity"));
+  const absl::Status status =
+      rate ? SetCapacity(*rate, link) : absl::OkStatus();
+  return status.ok() ? status
+                     : table.Fault("capacity", std::string(status.message()));
+}
+
+void Draft::NoteReading(const std::string& header, const std::string& field,
+                        const std::string& unit, const std::string& before,
+                        double after) {
+  if (std::ranges::count(columns, header, &v1::ColumnReading::header) > 0)
+    return;
+  v1::ColumnReading& reading = columns.emplace_back();
+  reading.set_table(origins.links.file);
+  reading.set_header(header);
+  reading.set_field(field);
+  reading.set_unit(unit);
+  reading.set_before(Printable(before.substr(0, 200)));
+  reading.set_after(Decimal(after));
+}
+
+size_t Draft::RemoveLinks(const std::vector<bool>& unwanted) {
+  return Remove(*topology.mutable_links(), origins.links,
+                [&](int i) { return unwanted[i]; });
+}
+
+size_t Draft::RemoveNodes(const std::vector<bool>& unwanted) {
+  return Remove(*topology.mutable_nodes(), origins.nodes,
+                [&](int i) { return unwanted[i]; });
 }
 
 void Draft::DropSelfLoops() {
@@ -192,53 +163,6 @@ void Draft::NameUnnamedLinks() {
        " without a unique id by position: L1, L2 and so on");
 }
 
-bool Draft::ListsBothDirections() const {
-  absl::flat_hash_map<Ends, int> balance;
-  for (const v1::Link& link : topology.links()) {
-    ++balance[{link.source(), link.target()}];
-    --balance[{link.target(), link.source()}];
-  }
-  return !balance.empty() &&
-         std::ranges::all_of(
-             balance, [](const auto& entry) { return entry.second == 0; });
-}
-
-void Draft::JoinDirections(const std::vector<bool>& one_way,
-                           const Opposites& opposites) {
-  auto& links = *topology.mutable_links();
-  std::vector<bool> joined(links.size());
-  std::vector<bool> open =
-      one_way.empty() ? std::vector<bool>(links.size(), true) : one_way;
-  size_t differing = 0;
-  for (const Likeness likeness :
-       {Likeness::kDeclared, Likeness::kSrlgsAndLength, Likeness::kLength,
-        Likeness::kEnds}) {
-    std::multimap<std::pair<Ends, std::string>, int> waiting;
-    for (int i = 0; i < links.size(); ++i) {
-      const std::optional<std::string> key =
-          open[i] ? PairingKey(links[i], likeness, opposites) : std::nullopt;
-      if (!key) continue;
-      const std::pair<Ends, std::string> wanted = {
-          {links[i].target(), links[i].source()}, *key};
-      const auto opposite = waiting.lower_bound(wanted);
-      if (opposite == waiting.end() || opposite->first != wanted) {
-        waiting.insert({{{links[i].source(), links[i].target()}, *key}, i});
-        continue;
-      }
-      differing += TakeWorse(links[i], links[opposite->second]) ? 1 : 0;
-      joined[i] = true;
-      open[i] = open[opposite->second] = false;
-      waiting.erase(opposite);
-    }
-  }
-  Warn("joined", Remove(links, origins.links, [&](int i) { return joined[i]; }),
-       "pair", " of opposite one-way links into one link each");
-  Warn("took the worse figure for", differing, "link",
-       " whose two directions differ");
-  Warn("could not pair", std::ranges::count(open, true), "one-way link",
-       " with an opposite: each is taken for a two-way link");
-}
-
 void Draft::DeclareSrlgs() {
   absl::flat_hash_set<std::string> known;
   for (int i = 0; i < topology.links_size(); ++i) {
@@ -262,10 +186,21 @@ absl::Status Draft::CountMemberships(int64_t more) {
                " members");
 }
 
-absl::StatusOr<v1::Topology> Draft::Finish() && {
+absl::StatusOr<v1::Topology> Draft::Finish() {
+  if (!request_.capacity_unit().empty())
+    topology.set_capacity_unit(request_.capacity_unit());
+  capacities_.AddWarnings(*this);
   NINES_RETURN_IF_ERROR(ValidateTopology(topology, origins).status());
-  for (std::string& warning : warnings)
-    topology.add_import_warnings(std::move(warning));
+  WarnOfImplausible(topology, parallels_are_meant, *this);
+  // An export of ours has those of its own import.
+  warnings.insert(warnings.begin(), topology.import_warnings().begin(),
+                  topology.import_warnings().end());
+  absl::flat_hash_set<std::string> said;
+  std::erase_if(warnings, [&](const std::string& warning) {
+    return !said.insert(warning).second;
+  });
+  topology.mutable_import_warnings()->Assign(warnings.begin(), warnings.end());
+  NINES_RETURN_IF_ERROR(Conclude(options()));
   return std::move(topology);
 }
 

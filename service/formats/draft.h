@@ -6,13 +6,20 @@
 #include <vector>
 
 #include "nines/v1/topology.pb.h"
+#include "service/formats/capacities.h"
+#include "service/formats/table.h"
 #include "service/topology/validate.h"
 
 namespace nines {
 
-class Draft {
+class Draft : public Notes {
  public:
-  explicit Draft(const std::string& file);
+  // Refers to the request.
+  explicit Draft(const std::string& file,
+                 const v1::ImportTopologyRequest& request =
+                     v1::ImportTopologyRequest::default_instance());
+
+  const v1::TableOptions& options() const { return request_.options(); }
 
   // `line` is where the element stands in its file, if that is known.
   v1::Node& AddNode(const std::string& id, int line = 0);
@@ -26,10 +33,22 @@ class Draft {
   absl::Status CheckSize() const { return nines::CheckSize(topology); }
   absl::Status CountMemberships(int64_t more);
 
-  // Adds "`before` 3 links`after`", unless `count` is zero.
-  void Warn(const std::string& before, size_t count, const std::string& noun,
-            const std::string& after = "");
+  // Sets the fields that the row has, but for those that the caller reads in
+  // its own way.
+  absl::Status Fill(const Table& table, v1::Link& link,
+                    std::initializer_list<std::string_view> except);
+  // In the one unit that all capacities get.
+  absl::Status SetCapacity(const Rate& rate, v1::Link& link) {
+    return capacities_.Set(rate, link, topology);
+  }
+  // For a format whose fields are fixed. Only the first of each header counts.
+  void NoteReading(const std::string& header, const std::string& field,
+                   const std::string& unit, const std::string& before,
+                   double after);
 
+  // By position. These return how many.
+  size_t RemoveLinks(const std::vector<bool>& unwanted);
+  size_t RemoveNodes(const std::vector<bool>& unwanted);
   // Of links and demands.
   void DropSelfLoops();
   // Drops all coordinates if any cannot be degrees: they are then a drawing's.
@@ -41,6 +60,10 @@ class Draft {
   // Names links without an id by their position.
   void NameUnnamedLinks();
 
+  // In directions.cc.
+
+  // How many links have one that runs the other way, each counted once.
+  int CountMirrored() const;
   // Whether as many links run from b to a as from a to b, for all a and b.
   bool ListsBothDirections() const;
   // From a link's id to that of its other direction, where the file says.
@@ -51,13 +74,18 @@ class Draft {
   void JoinDirections(const std::vector<bool>& one_way = {},
                       const Opposites& opposites = {});
 
-  absl::StatusOr<v1::Topology> Finish() &&;
+  // Validates it, looks for what is implausible, and holds the notes against
+  // the options.
+  absl::StatusOr<v1::Topology> Finish();
 
   v1::Topology topology;
   Origins origins;
-  std::vector<std::string> warnings;
+  // Whether the file has said that parallel links are separate cables.
+  bool parallels_are_meant = false;
 
  private:
+  const v1::ImportTopologyRequest& request_;
+  Capacities capacities_;
   int64_t memberships_ = 0;
 };
 

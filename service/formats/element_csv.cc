@@ -19,6 +19,7 @@ TableSchema ElementSchema() {
                         {{kElementColumn, "", Quantity::kText, true}}};
   for (const Field& field : AllFields())
     schema.columns.push_back({field.name, "", field.quantity});
+  schema.origin = TableSchema::Origin::kOurExport;
   return schema;
 }
 
@@ -67,16 +68,17 @@ std::string WriteTopologyTable(const v1::Topology& topology) {
   return csv;
 }
 
-absl::StatusOr<bool> ReadElementTable(const Text& text,
-                                      const v1::TableOptions& options,
-                                      Draft& draft) {
-  // The plain test first: opening a table reads all of it.
-  const std::string start =
-      FoldName(std::string_view(text.content).substr(0, 4096));
-  if (start.find(kElementColumn) == std::string::npos) return false;
-  NINES_ASSIGN_OR_RETURN(Table table,
-                         Table::Open(text, ElementSchema(), options));
-  table.WarnOfSkipped(draft.warnings);
+bool IsElementTable(const Text& text) {
+  const std::string& start =
+      text.sheet == nullptr ? text.content : text.sheet->entries[0].cell.text;
+  return FoldName(std::string_view(start).substr(0, 4096))
+             .find(kElementColumn) != std::string::npos;
+}
+
+absl::StatusOr<bool> ReadElementTable(const Text& text, Draft& draft) {
+  if (!IsElementTable(text)) return false;
+  NINES_ASSIGN_OR_RETURN(
+      Table table, Table::Open(text, ElementSchema(), draft.options(), draft));
   NINES_RETURN_IF_ERROR(table.ForEachRow([&]() -> absl::Status {
     NINES_RETURN_IF_ERROR(draft.CheckSize());
     const std::string kind = FoldName(table.Cell(kElementColumn));

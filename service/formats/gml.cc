@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/formats/attributes.h"
@@ -22,6 +23,20 @@ uint32_t Entity(std::string_view name) {
   for (const auto& [known, character] : kNamed) {
     if (name == known) return character;
   }
+  // ISO 8859-1 from its 160th character on, as the format prescribes.
+  static const auto& latin = *new std::vector<std::string>(absl::StrSplit(
+      "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not "
+      "shy reg macr deg plusmn sup2 sup3 acute micro para middot cedil sup1 "
+      "ordm raquo frac14 frac12 frac34 iquest Agrave Aacute Acirc Atilde Auml "
+      "Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml "
+      "ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute "
+      "Ucirc Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring "
+      "aelig ccedil egrave eacute ecirc euml igrave iacute icirc iuml eth "
+      "ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute "
+      "ucirc uuml yacute thorn yuml",
+      ' '));
+  if (const auto found = std::ranges::find(latin, name); found != latin.end())
+    return 160 + static_cast<uint32_t>(found - latin.begin());
   if (!name.starts_with('#')) return 0;
   const bool hex = name.starts_with("#x");
   uint32_t code = 0;
@@ -122,9 +137,11 @@ class GmlReader {
     if (!lists_.empty())
       return BadFile(Quote(lists_.back()),
                      " is never closed; is the file cut short?");
-    attributes_.Finish(
-        std::vector<bool>(draft_.topology.links_size(), directed_));
     return absl::OkStatus();
+  }
+  absl::Status Finish() {
+    return attributes_.Finish(
+        std::vector<bool>(draft_.topology.links_size(), directed_));
   }
   int line() const { return lexer_.line(); }
 
@@ -133,6 +150,7 @@ class GmlReader {
     if (lists_.size() == kMaxNesting) return TooDeep();
     if (lists_.empty() && key == "graph" && ++graphs_ > 1)
       return BadFile("a second graph; give one a file");
+    if (In("node") || In("edge")) attributes_.Skip(key);
     lists_.push_back(key);
     if (In("node")) draft_.AddNode("", line());
     if (In("edge")) draft_.AddLink("", "", "", line());
@@ -150,12 +168,16 @@ class GmlReader {
     if (lists_.size() == 1 && is("directed")) directed_ = value != "0";
     if (In("node")) {
       v1::Node& node = *draft_.topology.mutable_nodes()->rbegin();
-      if (!is("id")) return attributes_.Set(node, key, value);
+      // yEd's, for a group and for a member of one.
+      if (is("isGroup") && value != "0")
+        attributes_.MarkGroup(draft_.topology.nodes_size() - 1);
+      if (is("isGroup") || is("gid")) return absl::OkStatus();
+      if (!is("id")) return attributes_.Set(AttributeReader::kNode, key, value);
       node.set_id(value);
     } else if (In("edge")) {
       v1::Link& link = *draft_.topology.mutable_links()->rbegin();
       if (!is("source") && !is("target"))
-        return attributes_.Set(link, key, value);
+        return attributes_.Set(AttributeReader::kLink, key, value);
       *(is("source") ? link.mutable_source() : link.mutable_target()) = value;
     }
     return absl::OkStatus();
@@ -184,7 +206,8 @@ bool IsGml(const Text& text) {
 absl::Status ReadGml(const Text& text, Draft& draft) {
   GmlReader reader(text, draft);
   const absl::Status status = reader.Read();
-  return InFile(text.Place(reader.line()), status);
+  return status.ok() ? reader.Finish()
+                     : InFile(text.Place(reader.line()), status);
 }
 
 }  // namespace nines

@@ -30,6 +30,10 @@ struct Element {
   }
 };
 
+std::string WithoutPrefix(const std::string& type) {
+  return type.substr(type.find(':') + 1);
+}
+
 absl::Status AddSite(const Element& element, Draft& draft) {
   v1::Node& node = draft.AddNode(element.uid);
   const Json& location = Member(Member(*element.json, "metadata"), "location");
@@ -46,7 +50,7 @@ absl::Status AddSite(const Element& element, Draft& draft) {
   return draft.CheckSize();
 }
 
-absl::Status AddFibre(const Element& fibre, v1::Link& link) {
+absl::Status AddFibre(const Element& fibre, v1::Link& link, Draft& draft) {
   const Json& params = Member(*fibre.json, "params");
   const std::string unit = TextOf(Member(params, "length_units"));
   if (Member(params, "length").is_null() || (unit != "km" && unit != "m")) {
@@ -56,12 +60,14 @@ absl::Status AddFibre(const Element& fibre, v1::Link& link) {
   return ReadNumber(Member(params, "length"), [&](double length) {
     link.set_length_km(link.length_km() +
                        (unit == "m" ? length / 1000 : length));
+    draft.NoteReading("params.length", "length_km", unit, Decimal(length),
+                      link.length_km());
   });
 }
 
 // Leaves the link without a target if the chain comes to no site.
 absl::Status WalkChain(std::vector<Element>& elements, size_t first,
-                       v1::Link& link) {
+                       v1::Link& link, Draft& draft) {
   link.set_length_km(0);
   Element* element = &elements[first];
   for (; !element->site(); element = &elements[element->next[0]]) {
@@ -71,8 +77,10 @@ absl::Status WalkChain(std::vector<Element>& elements, size_t first,
       return BadFile("lines part or meet at ", Quote(element->uid),
                      ", which is not a ROADM");
     }
+    link.add_aliases(element->uid);
     if (element->type.ends_with("Fiber"))
-      NINES_RETURN_IF_ERROR(At(Quote(element->uid), AddFibre(*element, link)));
+      NINES_RETURN_IF_ERROR(
+          At(Quote(element->uid), AddFibre(*element, link, draft)));
   }
   link.set_target(element->uid);
   return absl::OkStatus();
@@ -84,7 +92,8 @@ absl::StatusOr<std::vector<Element>> ReadElements(const Json& root) {
   for (const Json* json : Entries(Member(root, "elements"))) {
     elements.push_back({json,
                         TextOf(Member(*json, "uid")),
-                        TextOf(Member(*json, "type")),
+                        // The YANG form may put its module before it.
+                        WithoutPrefix(TextOf(Member(*json, "type"))),
                         {}});
     // Taken for an amplifier, a fibre would lose its length and a ROADM its
     // site.
@@ -129,7 +138,7 @@ absl::Status ReadGnpy(const Json& root, Draft& draft) {
     NINES_RETURN_IF_ERROR(At(Quote(element.uid), AddSite(element, draft)));
     for (const size_t first : element.next) {
       v1::Link link;
-      NINES_RETURN_IF_ERROR(WalkChain(elements, first, link));
+      NINES_RETURN_IF_ERROR(WalkChain(elements, first, link, draft));
       link.set_source(element.uid);
       if (link.target().empty()) {
         loose += link.id().empty() ? 0 : 1;
@@ -149,6 +158,11 @@ absl::Status ReadGnpy(const Json& root, Draft& draft) {
   draft.Warn("skipped", loose, "fibre chain", " without a site at the far end");
   draft.KeepOnlyGeographicCoordinates();
   draft.JoinDirections();
+  for (v1::Link& link : *draft.topology.mutable_links()) {
+    auto& aliases = *link.mutable_aliases();
+    aliases.erase(std::remove(aliases.begin(), aliases.end(), link.id()),
+                  aliases.end());
+  }
   draft.DropSelfLoops();
   draft.NameUnnamedLinks();
   return absl::OkStatus();

@@ -1,6 +1,7 @@
 #include <map>
 #include <sstream>
 
+#include "absl/strings/str_replace.h"
 #include "service/base/status.h"
 #include "service/formats/attributes.h"
 #include "service/formats/cells.h"
@@ -31,48 +32,73 @@ class GraphMlReader {
     if (const pugi::xml_node second = graph.next_sibling("graph")) {
       return file_.At(second, BadFile("a second graph; give one a file"));
     }
-    if (const pugi::xml_node hyperedge = graph.child("hyperedge")) {
-      return file_.At(
-          hyperedge,
-          BadFile("a hyperedge; draw it as a junction node with links"));
-    }
-    for (const pugi::xml_node element : graph.children("node")) {
-      if (!element.child("graph").empty())
-        return file_.At(element, BadFile("a graph within a node; flatten it"));
-      NINES_RETURN_IF_ERROR(
-          ReadData(element, draft_.AddNode(element.attribute("id").value(),
-                                           file_.LineOf(element))));
-    }
-    const bool directed =
-        std::string_view(graph.attribute("edgedefault").value()) == "directed";
-    std::vector<bool> one_way;
-    for (const pugi::xml_node element : graph.children("edge")) {
-      one_way.push_back(element.attribute("directed").as_bool(directed));
-      NINES_RETURN_IF_ERROR(
-          ReadData(element, draft_.AddLink(element.attribute("id").value(),
-                                           element.attribute("source").value(),
-                                           element.attribute("target").value(),
-                                           file_.LineOf(element))));
-    }
-    attributes_.Finish(one_way);
-    return absl::OkStatus();
+    NINES_RETURN_IF_ERROR(ReadGraph(graph, false));
+    return attributes_.Finish(one_way_);
   }
 
  private:
-  template <class Element>
-  absl::Status ReadData(pugi::xml_node xml, Element& element) {
-    std::map<std::string, pugi::xml_node> values;
+  // A node may hold a graph, as yEd's groups do.
+  absl::Status ReadGraph(pugi::xml_node graph, bool directed) {
+    if (const pugi::xml_attribute kind = graph.attribute("edgedefault"))
+      directed = std::string_view(kind.value()) == "directed";
+    for (const pugi::xml_node xml : graph.children()) {
+      const std::string_view kind = xml.name();
+      if (kind == "hyperedge")
+        return file_.At(
+            xml, BadFile("a hyperedge; draw it as a junction node with links"));
+      if (kind == "node") {
+        draft_.AddNode(xml.attribute("id").value(), file_.LineOf(xml));
+        const bool group = !xml.child("graph").empty() ||
+                           !xml.attribute("yfiles.foldertype").empty();
+        if (group) attributes_.MarkGroup(draft_.topology.nodes_size() - 1);
+        NINES_RETURN_IF_ERROR(group ? draft_.CheckSize()
+                                    : ReadData(xml, AttributeReader::kNode));
+      } else if (kind == "edge") {
+        one_way_.push_back(xml.attribute("directed").as_bool(directed));
+        draft_.AddLink(xml.attribute("id").value(),
+                       xml.attribute("source").value(),
+                       xml.attribute("target").value(), file_.LineOf(xml));
+        NINES_RETURN_IF_ERROR(ReadData(xml, AttributeReader::kLink));
+      }
+      for (const pugi::xml_node inner : xml.children("graph"))
+        NINES_RETURN_IF_ERROR(ReadGraph(inner, directed));
+    }
+    return absl::OkStatus();
+  }
+
+  const std::string& NameOf(const std::string& key) {
+    return names_.try_emplace(key, key).first->second;
+  }
+
+  // Several keys may have one name, as where NetworkX has met two types.
+  absl::Status ReadData(pugi::xml_node xml, AttributeReader::Owner owner) {
+    std::set<std::string> given;
+    std::string drawn_label;
+    for (const pugi::xml_node data : xml.children("data")) {
+      const std::string& name = NameOf(data.attribute("key").value());
+      const pugi::xml_node inner = data.find_child([](pugi::xml_node child) {
+        return child.type() == pugi::node_element;
+      });
+      given.insert(name);
+      if (inner.empty()) {
+        NINES_RETURN_IF_ERROR(
+            file_.At(data, attributes_.Set(owner, name, data.child_value())));
+      } else if (const pugi::xml_node label = inner.child("NodeLabel");
+                 owner == AttributeReader::kNode && *label.child_value() != 0) {
+        drawn_label = label.child_value();
+      } else {
+        attributes_.Skip(name);
+      }
+    }
+    if (!drawn_label.empty())
+      draft_.topology.mutable_nodes()->rbegin()->set_label(drawn_label);
     for (const pugi::xml_node key : defaults_) {
       const std::string_view domain = key.attribute("for").as_string("all");
-      if (domain == "all" || domain == xml.name())
-        values[key.attribute("id").value()] = key.child("default");
-    }
-    for (const pugi::xml_node data : xml.children("data"))
-      values[data.attribute("key").value()] = data;
-    for (const auto& [key, data] : values) {
-      const std::string& name = names_.try_emplace(key, key).first->second;
-      NINES_RETURN_IF_ERROR(
-          file_.At(data, attributes_.Set(element, name, data.child_value())));
+      const std::string& name = NameOf(key.attribute("id").value());
+      if ((domain == "all" || domain == xml.name()) &&
+          given.insert(name).second)
+        NINES_RETURN_IF_ERROR(file_.At(
+            key, attributes_.Set(owner, name, key.child_value("default"))));
     }
     return draft_.CheckSize();
   }
@@ -82,7 +108,19 @@ class GraphMlReader {
   AttributeReader attributes_;
   std::map<std::string, std::string> names_;
   std::vector<pugi::xml_node> defaults_;
+  std::vector<bool> one_way_;
 };
+
+// XML 1.0 has no way to write most control characters.
+std::string FitForXml(const std::string& text) {
+  std::string fit;
+  for (const char c : absl::StrReplaceAll(
+           text, {{"\xEF\xBF\xBE", "\\ufffe"}, {"\xEF\xBF\xBF", "\\uffff"}}))
+    fit += static_cast<uint8_t>(c) >= ' ' || c == '\t' || c == '\n' || c == '\r'
+               ? std::string(1, c)
+               : Printable({&c, 1});
+  return fit;
+}
 
 using Field = google::protobuf::FieldDescriptor;
 
@@ -93,7 +131,7 @@ bool IsStructure(const Field& field) {
 
 template <class Elements>
 void WriteElements(const Elements& elements, const std::string& kind,
-                   pugi::xml_node graph) {
+                   pugi::xml_node graph, size_t& respelt) {
   const auto& descriptor = *Elements::value_type::descriptor();
   for (int i = 0; i < descriptor.field_count(); ++i) {
     const Field& field = *descriptor.field(i);
@@ -109,7 +147,9 @@ void WriteElements(const Elements& elements, const std::string& kind,
   }
   for (const auto& element : elements) {
     pugi::xml_node xml = graph.append_child(kind.c_str());
-    for (const auto& [field, text] : FieldTexts(element)) {
+    for (const auto& [field, given] : FieldTexts(element)) {
+      const std::string text = FitForXml(given);
+      respelt += text == given ? 0 : 1;
       if (IsStructure(*field)) {
         xml.append_attribute(field->name().c_str()) = text.c_str();
         continue;
@@ -127,14 +167,14 @@ absl::Status ReadGraphMl(const XmlFile& file, Draft& draft) {
   return GraphMlReader(file, draft).Read();
 }
 
-std::string WriteGraphMl(const v1::Topology& topology) {
+std::string WriteGraphMl(const v1::Topology& topology, size_t& respelt) {
   pugi::xml_document document;
   pugi::xml_node root = document.append_child("graphml");
   root.append_attribute("xmlns") = "http://graphml.graphdrawing.org/xmlns";
   pugi::xml_node graph = root.append_child("graph");
   graph.append_attribute("edgedefault") = "undirected";
-  WriteElements(topology.nodes(), "node", graph);
-  WriteElements(topology.links(), "edge", graph);
+  WriteElements(topology.nodes(), "node", graph, respelt);
+  WriteElements(topology.links(), "edge", graph, respelt);
   std::ostringstream text;
   document.save(text, " ");
   return text.str();

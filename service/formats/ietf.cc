@@ -4,7 +4,7 @@
 #include <set>
 
 #include "service/base/status.h"
-#include "service/formats/json.h"
+#include "service/formats/ietf_attributes.h"
 
 namespace nines {
 namespace {
@@ -43,7 +43,7 @@ absl::StatusOr<const Json*> ChooseNetwork(const Json& root,
           return other != id && with_links.contains(other);
         });
     return std::tuple(id == wanted, with_links.contains(id), lowest,
-                      Member(*network, "link").size());
+                      Entries(Member(*network, "link")).size());
   });
   if (!wanted.empty() && NetworkId(*chosen) != wanted) {
     return BadFile("there is no network ", Quote(wanted), ", only ",
@@ -52,61 +52,6 @@ absl::StatusOr<const Json*> ChooseNetwork(const Json& root,
   draft.Warn("read the network " + Quote(NetworkId(*chosen)) + ", and skipped",
              networks.size() - 1, "other");
   return chosen;
-}
-
-bool OutOfService(const Json& element, const char* attributes) {
-  const Json& te = Member(element, "te");
-  return Member(te, "oper-status") == "down" ||
-         Member(Member(te, attributes), "admin-status") == "down" ||
-         Member(element, "operational-state") == "outOfService" ||
-         Member(element, "administrative-state") == "outOfService";
-}
-
-absl::Status ReadTeAttributes(const Json& attributes, v1::Link& link) {
-  for (const char* metric : {"te-igp-metric", "te-default-metric"}) {
-    NINES_RETURN_IF_ERROR(ReadNumber(
-        Member(attributes, metric), [&](double cost) { link.set_cost(cost); }));
-  }
-  NINES_RETURN_IF_ERROR(ReadNumber(
-      Member(attributes, "te-delay-metric"),
-      [&](double microseconds) { link.set_delay_ms(microseconds / 1000); }));
-  for (const Json* srlg :
-       Entries(Member(Member(attributes, "te-srlgs"), "value")))
-    link.add_srlgs(TextOf(*srlg));
-  // A radio is up for as long as its most robust mode is.
-  for (const Json* mode : Entries(Member(attributes, "link-availability"))) {
-    NINES_RETURN_IF_ERROR(
-        ReadNumber(Member(*mode, "availability"), [&](double availability) {
-          link.set_availability(std::max(link.availability(), availability));
-        }));
-  }
-  return absl::OkStatus();
-}
-
-absl::Status ReadOpenRoadm(const Json& json, v1::Link& link) {
-  const Json& section = Member(json, "OMS-attributes");
-  for (const Json* holder : {&section, &json}) {
-    NINES_RETURN_IF_ERROR(
-        ReadNumber(Member(*holder, "TE-metric"),
-                   [&](double cost) { link.set_cost(cost); }));
-  }
-  std::vector<const Json*> spans = {&Member(section, "span")};
-  for (const Json* part :
-       Entries(Member(Member(section, "amplified-link"), "amplified-link"))) {
-    spans.push_back(&Member(Member(*part, "section-element"), "span"));
-  }
-  for (const Json* span : spans) {
-    for (const Json* piece : Entries(Member(*span, "link-concatenation"))) {
-      if (const std::string srlg = TextOf(Member(*piece, "SRLG-Id"));
-          !srlg.empty())
-        link.add_srlgs(srlg);
-      NINES_RETURN_IF_ERROR(
-          ReadNumber(Member(*piece, "SRLG-length"), [&](double metres) {
-            link.set_length_km(link.length_km() + metres / 1000);
-          }));
-    }
-  }
-  return absl::OkStatus();
 }
 
 bool WithinASite(const Json& link) {
@@ -152,7 +97,8 @@ class Duplicates {
   std::set<std::pair<std::string, std::string>> ports_;
 };
 
-absl::Status ReadLinks(const Json& network, Draft& draft) {
+absl::Status ReadLinks(const Json& network, TeAttributes& attributes,
+                       Draft& draft) {
   std::set<std::string> nodes;
   for (const v1::Node& node : draft.topology.nodes()) nodes.insert(node.id());
   const std::vector<const Json*> links = Entries(Member(network, "link"));
@@ -161,6 +107,7 @@ absl::Status ReadLinks(const Json& network, Draft& draft) {
   size_t leaving = 0;
   size_t doubled = 0;
   size_t inner = 0;
+  size_t riding = 0;
   for (const Json* json : links) {
     const auto [source, target] = EndsOf(*json);
     const bool leaves = !nodes.contains(source) || !nodes.contains(target);
@@ -170,11 +117,9 @@ absl::Status ReadLinks(const Json& network, Draft& draft) {
     }
     v1::Link& link =
         draft.AddLink(TextOf(Member(*json, "link-id")), source, target);
-    link.set_down(OutOfService(*json, "te-link-attributes"));
     opposites[link.id()] = TextOf(Member(*json, "opposite-link"));
-    absl::Status status = ReadTeAttributes(
-        Member(Member(*json, "te"), "te-link-attributes"), link);
-    status.Update(ReadOpenRoadm(*json, link));
+    const absl::Status status = attributes.Read(*json, link);
+    riding += Member(*json, "supporting-link").empty() ? 0 : 1;
     NINES_RETURN_IF_ERROR(At("link " + Quote(link.id()), status));
     NINES_RETURN_IF_ERROR(draft.CheckSize());
     if (!WithinASite(*json)) continue;
@@ -185,6 +130,8 @@ absl::Status ReadLinks(const Json& network, Draft& draft) {
   draft.Warn("skipped", doubled, "link", " made of others that are listed too");
   draft.Warn("assumed", inner, "one-way link",
              " within a site to be 0 km long");
+  draft.Warn("skipped what", riding, "one-way link",
+             " may share in the layer below");
   draft.JoinDirections({}, opposites);
   return absl::OkStatus();
 }
@@ -195,11 +142,12 @@ absl::Status ReadIetf(const Json& root, const std::string& layer,
                       Draft& draft) {
   NINES_ASSIGN_OR_RETURN(const Json* const network,
                          ChooseNetwork(root, layer, draft));
+  TeAttributes attributes(root, draft);
   for (const Json* json : Entries(Member(*network, "node"))) {
     v1::Node& node = draft.AddNode(TextOf(Member(*json, "node-id")));
     const Json& te = Member(*json, "te");
     node.set_label(TextOf(Member(Member(te, "te-node-attributes"), "name")));
-    node.set_down(OutOfService(*json, "te-node-attributes"));
+    node.set_down(attributes.IsDown(*json));
     const Json& place = Member(te, "geolocation");
     absl::Status status = ReadNumber(Member(place, "latitude"),
                                      [&](double y) { node.set_latitude(y); });
@@ -208,7 +156,8 @@ absl::Status ReadIetf(const Json& root, const std::string& layer,
     NINES_RETURN_IF_ERROR(At("node " + Quote(node.id()), status));
     NINES_RETURN_IF_ERROR(draft.CheckSize());
   }
-  NINES_RETURN_IF_ERROR(ReadLinks(*network, draft));
+  NINES_RETURN_IF_ERROR(ReadLinks(*network, attributes, draft));
+  attributes.AddWarnings();
   draft.KeepOnlyGeographicCoordinates();
   draft.DropSelfLoops();
   draft.DeclareSrlgs();

@@ -67,6 +67,26 @@ absl::StatusOr<std::vector<std::string>> OuterKeys(const Text& text) {
   return std::move(outline.keys);
 }
 
+std::string QuoteNonNumbers(std::string_view json) {
+  std::string quoted;
+  bool in_string = false;
+  while (!json.empty()) {
+    size_t length = in_string && json[0] == '\\' ? 2 : 1;
+    in_string = in_string != (json[0] == '"');
+    bool word = false;
+    for (const std::string_view name : {"NaN", "Infinity", "-Infinity"}) {
+      if (in_string || !json.starts_with(name)) continue;
+      word = true;
+      length = name.size();
+    }
+    quoted.append(word ? "\"" : "")
+        .append(json.substr(0, length))
+        .append(word ? "\"" : "");
+    json.remove_prefix(std::min(length, json.size()));
+  }
+  return quoted;
+}
+
 const Json& Member(const Json& object, std::string_view name) {
   static const Json& none = *new Json;
   if (!object.is_object()) return none;
@@ -90,7 +110,7 @@ std::string TextOf(const Json& value) {
 
 absl::Status ReadNumber(const Json& value,
                         const std::function<void(double)>& set) {
-  if (value.is_null()) return absl::OkStatus();
+  if (value.is_null() || value == "NaN") return absl::OkStatus();
   NINES_ASSIGN_OR_RETURN(const double number,
                          ParseNumber(TextOf(value), Quantity::kNumber));
   set(number);

@@ -17,6 +17,10 @@ using Json = nlohmann::json;
 // the syntax and the depth of the whole file, and builds nothing.
 absl::StatusOr<std::vector<std::string>> OuterKeys(const Text& text);
 
+// Puts quotes round the NaN and Infinity that Python writes, though JSON has
+// none.
+std::string QuoteNonNumbers(std::string_view json);
+
 // A member by its name with or without such a prefix; null if there is none.
 const Json& Member(const Json& object, std::string_view name);
 // An array's entries; a lone object or value as one; nothing for null.
@@ -27,7 +31,7 @@ std::string TextOf(const Json& value);
 absl::Status ReadNumber(const Json& value,
                         const std::function<void(double)>& set);
 
-// NetworkX's node-link data.
+// NetworkX's node-link or adjacency data.
 absl::Status ReadNodeLink(const Json& root, Draft& draft);
 // GNPy's elements and connections.
 absl::Status ReadGnpy(const Json& root, Draft& draft);

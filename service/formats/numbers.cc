@@ -1,41 +1,18 @@
 #include "service/formats/numbers.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
-#include "absl/strings/str_split.h"
-#include "core/model/probability.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
+#include "service/base/units.h"
 
 namespace nines {
 namespace {
-
-struct Unit {
-  Quantity quantity;
-  const char* spellings;
-  double factor;
-};
-
-constexpr std::array kUnits = {
-    Unit{Quantity::kProbability, "% pct percent", 0.01},
-    Unit{Quantity::kDegrees, "° deg degrees", 1},
-    Unit{Quantity::kKilometres, "km kms kilometres kilometers", 1},
-    Unit{Quantity::kKilometres, "m metres meters", 0.001},
-    Unit{Quantity::kKilometres, "mi miles", 1.609344},
-    Unit{Quantity::kHours, "h hr hrs hour hours", 1},
-    Unit{Quantity::kHours, "min mins minutes", 1.0 / 60},
-    Unit{Quantity::kHours, "s sec seconds", 1.0 / 3600},
-    Unit{Quantity::kHours, "d day days", 24},
-    Unit{Quantity::kHours, "y yr yrs year years", kHoursPerYear},
-    Unit{Quantity::kMilliseconds, "ms msec", 1},
-    Unit{Quantity::kMilliseconds, "us μs", 0.001},
-    Unit{Quantity::kMilliseconds, "s sec seconds", 1000},
-};
 
 struct Written {
   std::string digits;  // Signs, digits, points and commas.
@@ -107,6 +84,8 @@ char MarkOf(const std::string& digits, Quantity quantity) {
 }  // namespace
 
 std::string_view Trim(std::string_view text) {
+  const auto plain = [](char c) { return c > ' ' && c < 0x7F; };
+  if (text.empty() || (plain(text.front()) && plain(text.back()))) return text;
   for (size_t before = 0; before != text.size();) {
     before = text.size();
     for (const std::string_view space :
@@ -118,27 +97,29 @@ std::string_view Trim(std::string_view text) {
   return text;
 }
 
-std::optional<double> UnitFactor(Quantity quantity, std::string_view unit) {
-  if (unit.empty()) return 1;
-  const std::string folded = FoldName(unit);
-  for (const Unit& known : kUnits) {
-    if (known.quantity != quantity) continue;
-    for (const absl::string_view spelling :
-         absl::StrSplit(known.spellings, ' ')) {
-      if (spelling == folded) return known.factor;
-    }
-  }
-  return std::nullopt;
-}
-
 absl::StatusOr<bool> ParseFlag(std::string_view text) {
-  const std::string word = FoldName(text);
-  if (word.empty() || word == "no" || word == "n" || word == "false" ||
-      word == "0")
+  const std::string word = PlainName(text);
+  const auto among = [&](const char* words) {
+    return word.find(' ') == std::string::npos &&
+           absl::StrContains(words, " " + word + " ");
+  };
+  if (word.empty() ||
+      among(" no n false f 0 0.0 non nein nao falso faux falsch "))
     return false;
-  if (word == "yes" || word == "y" || word == "true" || word == "1")
+  if (among(" yes y true t 1 1.0 si s sim oui ja j verdadero verdadeiro vrai "
+            "wahr vero "))
     return true;
   return BadRequest(Quote(text), " is neither yes nor no");
+}
+
+bool MayGroupThousands(std::string_view text, Quantity quantity) {
+  const std::string digits = TakeApart(text).digits;
+  return digits.find_first_of(".,") != std::string::npos &&
+         MarkOf(digits, quantity) == 0;
+}
+
+std::string UnitAfterNumber(std::string_view text) {
+  return TakeApart(text).unit;
 }
 
 char EvidentDecimalMark(std::string_view text, Quantity quantity) {
@@ -162,8 +143,11 @@ absl::StatusOr<double> ParseNumber(std::string_view text, Quantity quantity,
   std::erase(digits, Other(mark));
   std::ranges::replace(digits, ',', '.');
 
+  if (!written.unit.empty()) unit = written.unit;
+  // As a header's unit a dash says that there is none, but after a number it is
+  // a fault.
   std::optional<double> factor =
-      UnitFactor(quantity, written.unit.empty() ? unit : written.unit);
+      written.unit == "-" ? std::nullopt : UnitFactor(quantity, unit);
   // Shifting the exponent, unlike dividing, keeps 99.99% the same as 0.9999.
   if (factor == 0.01 || factor == 0.001) {
     written.exponent -= factor == 0.01 ? 2 : 3;
@@ -181,7 +165,8 @@ absl::StatusOr<double> ParseNumber(std::string_view text, Quantity quantity,
     return BadRequest(Quote(text),
                       " is not a number with a unit that is known here");
   }
-  return value * *factor;
+  return !unit.empty() && FoldName(unit) == kFit ? *factor / value
+                                                 : value * *factor;
 }
 
 }  // namespace nines

@@ -7,15 +7,17 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "service/base/quantity.h"
+#include "service/base/units.h"
 
 namespace nines {
 
-// What a unit is in the quantity's own; nullopt if it is not one of its units.
-std::optional<double> UnitFactor(Quantity quantity, std::string_view unit);
-
 // The decimal mark that a number shows beyond doubt: '.', ',' or zero.
 char EvidentDecimalMark(std::string_view text, Quantity quantity);
+
+// Whether only the decimal mark can tell what it is, as for "17.520".
+bool MayGroupThousands(std::string_view text, Quantity quantity);
+// "km" of "12 km".
+std::string UnitAfterNumber(std::string_view text);
 
 // `unit` holds unless the text has its own. `decimal_mark` settles "1,234" and
 // "1.234"; if it is zero, the first is an error and the second has decimals.
@@ -23,7 +25,7 @@ absl::StatusOr<double> ParseNumber(std::string_view text, Quantity quantity,
                                    std::string_view unit = "",
                                    char decimal_mark = 0);
 
-// Yes, true or 1; no, false, 0 or nothing.
+// Yes, true or 1; no, false, 0 or nothing. In the languages of the headers.
 absl::StatusOr<bool> ParseFlag(std::string_view text);
 
 // Without spaces at the ends, the non-breaking ones included.

@@ -3,22 +3,48 @@
 #include <set>
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
-#include "absl/strings/str_split.h"
+#include "re2/re2.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
 #include "service/formats/columns.h"
 #include "service/formats/dates.h"
+#include "service/formats/lists.h"
+#include "service/formats/table.h"
+#include "service/formats/table_file.h"
 
 namespace nines {
 namespace {
 
 constexpr double kShortestOutageHours = 1.0 / 60;
+constexpr double kDaysFrom1900To1904 = 1462;
 
 bool IsOpen(const std::string& cell) {
   const std::string word = FoldName(cell);
-  return word.empty() || word == "open" || word == "ongoing" ||
-         word == "null" || word == "none" || word == "n/a" || word == "-";
+  return IsBlank(word) || word == "open" || word == "ongoing";
+}
+
+bool HasEnd(const Table& table) {
+  return table.Has("end") || table.Has("end_date") || table.Has("end_time");
+}
+
+bool IsClockAlone(const std::string& cell) {
+  static const RE2& clock =
+      *new RE2(R"((?i)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([a-z. ]*|[+-][\d:]+))");
+  return RE2::FullMatch(cell, clock);
+}
+
+// How far the rounding of a duration may have moved it, in hours.
+double DurationSlack(const Table& table) {
+  const std::string& cell = table.Cell("duration");
+  const std::string own_unit = UnitAfterNumber(cell);
+  const double unit =
+      UnitFactor(Quantity::kHours,
+                 own_unit.empty() ? table.UnitOf("duration") : own_unit)
+          .value_or(0);
+  return 2 * kShortestOutageHours +
+         unit * (cell.find_first_of(".,") == std::string::npos ? 0.5 : 0.05);
 }
 
 class LogReader {
@@ -32,26 +58,35 @@ class LogReader {
   absl::StatusOr<OutageLog> Read() {
     NINES_ASSIGN_OR_RETURN(
         const Text text,
-        DecodeText(request_.log(), request_.options().encoding(),
-                   log_.warnings));
+        LoadTable(request_.log(), OutageSchema(), request_.options(), notes_));
     NINES_ASSIGN_OR_RETURN(
-        Table table, Table::Open(text, OutageSchema(), request_.options()));
-    if (!table.Has("end") && !table.Has("duration"))
+        Table table,
+        Table::Open(text, OutageSchema(), request_.options(), notes_));
+    from_1904_ = text.sheet != nullptr && text.sheet->days_from_1904;
+    if (!HasEnd(table) && !table.Has("duration"))
       return BadFile(text.name,
                      " has no column for the end or the duration; rename one, "
                      "or use --column end=HEADER");
-    table.WarnOfSkipped(log_.warnings);
+    for (const char* column : {"start", "start_date"}) {
+      // As in "Start (dd/mm/yyyy)".
+      const std::string pattern = FoldName(table.UnitOf(column));
+      if (pattern.starts_with("dd")) dates_.Notice("25/01/2000");
+      if (pattern.starts_with("mm") && pattern.find("dd") != std::string::npos)
+        dates_.Notice("01/25/2000");
+    }
     dates_.Notice(request_.period_start());
     dates_.Notice(request_.period_end());
     NINES_RETURN_IF_ERROR(table.ForEachRow([&] {
-      dates_.Notice(table.Cell("start"));
-      dates_.Notice(table.Cell("end"));
+      dates_.Notice(TextOfMoment(table, "start"));
+      dates_.Notice(TextOfMoment(table, "end"));
       return absl::OkStatus();
     }));
     NINES_RETURN_IF_ERROR(ReadPeriod());
     NINES_RETURN_IF_ERROR(table.ForEachRow([&] { return ReadTicket(table); }));
     if (request_.has_types()) NINES_RETURN_IF_ERROR(ReadTypes());
     AddWarnings();
+    NINES_RETURN_IF_ERROR(notes_.Conclude(request_.options()));
+    log_.warnings = std::move(notes_.warnings);
     return std::move(log_);
   }
 
@@ -113,8 +148,63 @@ class LogReader {
                      " (--skip-unknown skips such rows)", nearest.Hint()));
   }
 
+  // With its date and its time of day joined, where they are in two columns.
+  std::string TextOfMoment(const Table& table,
+                           const std::string& column) const {
+    std::string date;
+    std::string clock;
+    for (const std::string& part :
+         {column, column + "_date", column + "_time"}) {
+      std::string cell = table.Cell(part);
+      if (double days = 0; from_1904_ && table.IsNumberCell(part) &&
+                           absl::SimpleAtod(cell, &days) && days < 1e5)
+        cell = Decimal(days + kDaysFrom1900To1904);
+      std::string& kept = IsClockAlone(cell) ? clock : date;
+      if (kept.empty()) kept = cell;
+    }
+    if (clock.empty() || (!date.empty() && IsOpen(date))) return date;
+    if (date.empty() && column == "end" && !table.Has("end_date"))
+      date = TextOfMoment(table, "start");
+    // A spreadsheet shows a date alone with the time 00:00.
+    static const RE2& time_of_day = *new RE2(R"([ T]\d\d?:\d\d.*)");
+    if (column == "end" || absl::StrContains(date, "00:00"))
+      RE2::Replace(&date, time_of_day, "");
+    return absl::StrContains(date, ':') ? date : date + " " + clock;
+  }
+
+  // The row's own, or else the header's.
+  static absl::StatusOr<std::optional<absl::TimeZone>> ZoneOf(
+      const Table& table, const std::string& column) {
+    if (const std::string& name = table.Cell("time_zone"); !name.empty()) {
+      const absl::StatusOr<absl::TimeZone> zone = FindTimeZone(name);
+      if (!zone.ok())
+        return table.Fault("time_zone", std::string(zone.status().message()));
+      return *zone;
+    }
+    // One header often speaks for both.
+    for (const std::string& part :
+         {column + "_time", column, column + "_date", std::string("start_time"),
+          std::string("start"), std::string("end")}) {
+      const std::string unit = table.UnitOf(part);
+      if (unit.empty()) continue;
+      for (const std::string& name : {unit, unit.substr(unit.rfind(' ') + 1),
+                                      unit.substr(0, unit.find(' '))}) {
+        if (const absl::StatusOr<absl::TimeZone> zone = FindTimeZone(name);
+            zone.ok())
+          return *zone;
+      }
+      if (part.starts_with(column) &&
+          FoldName(unit).find("local") != std::string::npos)
+        break;
+    }
+    return std::nullopt;
+  }
+
   absl::StatusOr<Moment> ReadMoment(const Table& table, const char* column) {
-    absl::StatusOr<Moment> moment = dates_.Read(table.Cell(column));
+    NINES_ASSIGN_OR_RETURN(const std::optional<absl::TimeZone> zone,
+                           ZoneOf(table, column));
+    absl::StatusOr<Moment> moment =
+        dates_.Read(TextOfMoment(table, column), zone);
     if (moment.ok()) {
       local_times_ = local_times_ || !moment->has_zone;
       dates_only_ += moment->date_only ? 1 : 0;
@@ -127,28 +217,22 @@ class LogReader {
     return Error(v1::ERROR_REASON_AMBIGUOUS_DATE, fault.message());
   }
 
-  // "1:30" is an hour and a half.
-  static absl::StatusOr<double> ReadDuration(const Table& table) {
+  // Nullopt if the cell is empty. Beside an end, also if it has no unit.
+  absl::StatusOr<std::optional<double>> ReadDuration(const Table& table,
+                                                     bool has_end) {
     const std::string& cell = table.Cell("duration");
-    double hours = 0;
-    if (cell.find(':') == std::string::npos) {
-      if (table.UnitOf("duration").empty() &&
-          cell.find_first_not_of("0123456789.,") == std::string::npos)
-        return table.Fault(
-            "duration",
-            "has no unit; say which, as in --column duration='HEADER (min)'");
-      NINES_RETURN_IF_ERROR(
-          table.Number("duration", [&](double value) { hours = value; }));
-      return hours;
+    if (IsOpen(cell)) return std::nullopt;
+    if (!table.NamesUnit("duration") &&
+        cell.find_first_not_of("0123456789.,") == std::string::npos) {
+      ++unitless_;
+      if (has_end) return std::nullopt;
+      return table.Fault(
+          "duration",
+          "has no unit; say which, as in --column duration='HEADER (min)'");
     }
-    double unit = 1;
-    for (const absl::string_view part : absl::StrSplit(cell, ':')) {
-      uint32_t number = 0;
-      if (!absl::SimpleAtoi(part, &number) || (unit < 1 && number > 59) ||
-          unit < 1e-4)
-        return table.Fault("duration", Quote(cell) + " is not hours:minutes");
-      hours += number * std::exchange(unit, unit / 60);
-    }
+    std::optional<double> hours;
+    NINES_RETURN_IF_ERROR(
+        table.Number("duration", [&](double value) { hours = value; }));
     return hours;
   }
 
@@ -158,14 +242,28 @@ class LogReader {
     if (!risk) return absl::OkStatus();
     NINES_ASSIGN_OR_RETURN(const Moment start, ReadMoment(table, "start"));
     Ticket ticket = {*risk, Hours(start.earliest), kInfinity};
-    if (!IsOpen(table.Cell("end"))) {
+    const bool has_end = !IsOpen(TextOfMoment(table, "end"));
+    if (has_end) {
       NINES_ASSIGN_OR_RETURN(const Moment end, ReadMoment(table, "end"));
       ticket.end =
           Hours(end.earliest >= start.earliest ? end.earliest : end.latest);
-    } else if (!table.Has("end") && !IsOpen(table.Cell("duration"))) {
-      NINES_ASSIGN_OR_RETURN(const double hours, ReadDuration(table));
-      ticket.end = ticket.start + hours;
     }
+    // An end that is only a time of day may be after midnight.
+    if (ticket.end < ticket.start && !table.Has("end_date") &&
+        IsClockAlone(table.Cell("end"))) {
+      ticket.end += 24;
+      ++overnight_;
+    }
+    NINES_ASSIGN_OR_RETURN(const std::optional<double> hours,
+                           ReadDuration(table, has_end));
+    // The duration of a ticket that says it is open is only that so far.
+    const bool said_open = !has_end && !table.Cell("end").empty();
+    if (hours && !said_open &&
+        std::abs(ticket.start + *hours - ticket.end) > DurationSlack(table)) {
+      disagreeing_ += has_end ? 1 : 0;
+      ticket.end = ticket.start + *hours;
+    }
+    open_ += ticket.end == kInfinity ? 1 : 0;
     if (!(ticket.end >= ticket.start))
       return table.Fault(table.Has("end") ? "end" : "duration",
                          "the outage ends before it starts");
@@ -184,14 +282,16 @@ class LogReader {
   absl::Status ReadTypes() {
     NINES_ASSIGN_OR_RETURN(
         const Text text,
-        DecodeText(request_.types(), request_.options().encoding(),
-                   log_.warnings));
-    NINES_ASSIGN_OR_RETURN(Table table,
-                           Table::Open(text, TypeSchema(), request_.options()));
+        LoadTable(request_.types(), TypeSchema(), request_.options(), notes_));
+    NINES_ASSIGN_OR_RETURN(
+        Table table,
+        Table::Open(text, TypeSchema(), request_.options(), notes_));
     return table.ForEachRow([&]() -> absl::Status {
       NINES_ASSIGN_OR_RETURN(const std::optional<RiskId> risk,
                              FindElement(table));
       if (!risk) return absl::OkStatus();
+      if (IsBlank(table.Cell("type")) && !table.Cell("type").empty())
+        return absl::OkStatus();
       const std::string& type =
           log_.types.emplace(*risk, table.Cell("type")).first->second;
       if (type == table.Cell("type")) return absl::OkStatus();
@@ -203,15 +303,23 @@ class LogReader {
   void AddWarnings() {
     const auto warn = [&](size_t count, const char* noun,
                           const std::string& text) {
-      if (count > 0) log_.warnings.push_back(Count(count, noun) + text);
+      notes_.Warn("", count, noun, text);
     };
     warn(outside_, "ticket", " outside the period: skipped");
+    warn(disagreeing_, "ticket",
+         " whose duration disagrees with its end: took the duration; --column "
+         "duration= takes the end");
+    warn(unitless_, "duration", " without a unit: skipped for the end");
+    warn(overnight_, "end",
+         " with a time of day before the start's: assumed on the next day");
+    warn(open_, "ticket",
+         " without an end: assumed open until the period ends");
     warn(instant_, "ticket", " of no length: assumed to last a minute");
     warn(dates_only_, "date", " without a time: assumed midnight");
     warn(unknown_.size(), "element",
          " not in the network: skipped " + ListedAll(unknown_));
     if (local_times_ && request_.time_zone().empty())
-      log_.warnings.emplace_back(
+      notes_.warnings.emplace_back(
           "times without a zone: assumed UTC; say otherwise with --time-zone");
   }
 
@@ -220,9 +328,15 @@ class LogReader {
   DateReader dates_;
   absl::Time origin_;
   OutageLog log_;
+  Notes notes_;
   std::set<std::string> unknown_;
   size_t outside_ = 0;
   size_t instant_ = 0;
+  size_t disagreeing_ = 0;
+  size_t unitless_ = 0;
+  size_t overnight_ = 0;
+  size_t open_ = 0;
+  bool from_1904_ = false;
   size_t dates_only_ = 0;
   bool local_times_ = false;
 };

@@ -1,19 +1,29 @@
 #include "service/formats/read_table.h"
 
 #include "service/base/status.h"
+#include "service/formats/columns.h"
 #include "service/formats/design_tables.h"
 #include "service/formats/message_json.h"
 #include "service/formats/request_table.h"
+#include "service/formats/table_file.h"
 
 namespace nines {
 namespace {
 
-absl::Status AddRequests(const Text& text, const v1::ReadTableRequest& request,
+absl::Status AddRequests(const Text& text, const TableSchema& schema,
+                         const v1::ReadTableRequest& request, Notes& notes,
                          v1::ReadTableResponse& response) {
   NINES_ASSIGN_OR_RETURN(
-      auto rows, ReadRequests(text, request.options(), request.common(),
-                              request.kind() == v1::TABLE_KIND_BOOKINGS));
+      auto rows,
+      ReadRequests(text, schema, request.options(), request.common(), notes));
   for (RequestRow& read : rows) {
+    if (request.kind() == v1::TABLE_KIND_PROTECTED_DEMANDS) {
+      v1::ProtectedDemand& demand =
+          *response.mutable_protection()->add_demands();
+      demand.set_source(read.spec.source());
+      demand.set_destination(read.spec.destination());
+      continue;
+    }
     v1::RequestRow& row = *response.add_requests();
     *row.mutable_route() = std::move(read.spec);
     row.set_place(std::move(read.place));
@@ -22,43 +32,44 @@ absl::Status AddRequests(const Text& text, const v1::ReadTableRequest& request,
   return absl::OkStatus();
 }
 
-absl::Status AddProtectedDemands(const Text& text,
-                                 const v1::TableOptions& options,
-                                 v1::ReadTableResponse& response) {
-  v1::ProtectionSpec& spec = *response.mutable_protection();
-  if (Trim(text.content).starts_with('{') || text.name.ends_with(".json")) {
-    response.set_format("JSON");
-    return ReadJsonMessage(text, spec).status();
-  }
-  NINES_ASSIGN_OR_RETURN(const auto rows, ReadRequests(text, options, {}));
-  for (const RequestRow& row : rows) {
-    v1::ProtectedDemand& demand = *spec.add_demands();
-    demand.set_source(row.spec.source());
-    demand.set_destination(row.spec.destination());
-  }
-  return absl::OkStatus();
-}
-
-absl::Status AddRows(const Text& text, const v1::ReadTableRequest& request,
-                     v1::ReadTableResponse& response) {
-  switch (request.kind()) {
+absl::StatusOr<TableSchema> SchemaOf(v1::TableKind kind) {
+  switch (kind) {
     case v1::TABLE_KIND_REQUESTS:
+      return RequestSchema();
     case v1::TABLE_KIND_BOOKINGS:
-      return AddRequests(text, request, response);
+      return BookingSchema();
     case v1::TABLE_KIND_DEMANDS:
-      return ReadSpineDemands(text, request.options(), response);
+      return DemandSchema();
     case v1::TABLE_KIND_SPINE_LINKS:
-      return ReadSpineLinks(text, request.options(), response);
+      return SpineLinkSchema();
     case v1::TABLE_KIND_CANDIDATES:
-      return ReadCandidates(text, request.options(), response);
+      return CandidateSchema();
     case v1::TABLE_KIND_PROTECTED_DEMANDS:
-      return AddProtectedDemands(text, request.options(), response);
+      return PairSchema();
     case v1::TABLE_KIND_UNSPECIFIED:
       return BadRequest("kind is missing: say what the table holds");
     case NINES_SENTINELS(v1::TableKind):
       break;
   }
   return BadRequest("this server does not know the kind of table");
+}
+
+absl::Status AddRows(const Text& text, const TableSchema& schema,
+                     const v1::ReadTableRequest& request, Notes& notes,
+                     v1::ReadTableResponse& response) {
+  const v1::TableKind kind = request.kind();
+  if (kind == v1::TABLE_KIND_DEMANDS)
+    return ReadSpineDemands(text, request.options(), notes, response);
+  if (kind == v1::TABLE_KIND_SPINE_LINKS)
+    return ReadSpineLinks(text, request.options(), notes, response);
+  if (kind == v1::TABLE_KIND_CANDIDATES)
+    return ReadCandidates(text, request.options(), notes, response);
+  if (kind == v1::TABLE_KIND_PROTECTED_DEMANDS &&
+      (Trim(text.content).starts_with('{') || text.name.ends_with(".json"))) {
+    response.set_format("JSON");
+    return ReadJsonMessage(text, *response.mutable_protection()).status();
+  }
+  return AddRequests(text, schema, request, notes, response);
 }
 
 }  // namespace
@@ -69,18 +80,23 @@ absl::StatusOr<v1::ReadTableResponse> ReadAnyTable(
       request.kind() != v1::TABLE_KIND_REQUESTS &&
       request.kind() != v1::TABLE_KIND_BOOKINGS)
     return BadRequest("only a table of requests or bookings takes `common`");
-  std::vector<std::string> warnings;
-  NINES_ASSIGN_OR_RETURN(
-      const Text text,
-      DecodeText(request.file(), request.options().encoding(), warnings));
+  NINES_ASSIGN_OR_RETURN(const TableSchema schema, SchemaOf(request.kind()));
+  Notes notes;
+  NINES_ASSIGN_OR_RETURN(const Text text, LoadTable(request.file(), schema,
+                                                    request.options(), notes));
+  const std::vector<std::string> of_the_file = notes.warnings;
   v1::ReadTableResponse response;
-  response.set_format("CSV");
-  response.mutable_warnings()->Add(warnings.begin(), warnings.end());
-  const absl::Status status = AddRows(text, request, response);
-  if (status.ok()) return response;
-  if (warnings.empty()) return status;
-  // The guessed encoding may be the cause.
-  return Error(ReasonOf(status), status.message(), " (", warnings[0], ")");
+  response.set_format(text.sheet == nullptr ? "CSV" : "workbook");
+  const absl::Status status = AddRows(text, schema, request, notes, response);
+  // The guessed encoding, or the choice of a sheet, may be the cause.
+  if (!status.ok() && !of_the_file.empty())
+    return Error(ReasonOf(status), status.message(), " (", of_the_file[0], ")");
+  NINES_RETURN_IF_ERROR(status);
+  NINES_RETURN_IF_ERROR(notes.Conclude(request.options()));
+  response.mutable_warnings()->Add(notes.warnings.begin(),
+                                   notes.warnings.end());
+  notes.Explain(response);
+  return response;
 }
 
 }  // namespace nines

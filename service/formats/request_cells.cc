@@ -5,10 +5,10 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "service/base/rates.h"
 #include "service/base/status.h"
 #include "service/formats/cells.h"
 #include "service/formats/csv.h"
-#include "service/formats/request_table.h"
 
 namespace nines {
 namespace {
@@ -58,7 +58,9 @@ absl::Status ReadEnum(const Table& table, const char* column,
 absl::Status ReadLevel(const Table& table, const char* column,
                        v1::RouteSpec& spec,
                        v1::Disjointness* (v1::RouteSpec::*field)()) {
-  const std::string& cell = table.Cell(column);
+  // Here "none" is an answer, which sets aside what the options ask for.
+  const std::string cell =
+      table.Says(column, "none") ? "none" : table.Cell(column);
   if (cell.empty()) return absl::OkStatus();
   v1::Disjointness& level = *(spec.*field)();
   level.Clear();
@@ -87,11 +89,16 @@ std::string LevelCell(const v1::Disjointness& level) {
 }
 
 absl::Status ReadBandwidthCells(const Table& table, v1::RouteSpec& spec) {
-  NINES_RETURN_IF_ERROR(ReadBandwidth(table, spec));
+  NINES_ASSIGN_OR_RETURN(const std::optional<Rate> rate,
+                         table.RateIn("bandwidth"));
+  if (rate) {
+    spec.set_bandwidth(rate->amount);
+    spec.set_bandwidth_unit(rate->unit);
+  }
   const std::string& unit = table.Cell("bandwidth_unit");
   if (unit.empty()) return absl::OkStatus();
   if (!table.Cell("bandwidth").empty() && !spec.bandwidth_unit().empty() &&
-      spec.bandwidth_unit() != unit)
+      !SameRateName(spec.bandwidth_unit(), unit))
     return table.Fault("bandwidth_unit",
                        Quote(unit) + " is not the bandwidth's own unit, " +
                            Quote(spec.bandwidth_unit()));
@@ -163,7 +170,9 @@ absl::Status RequestCellReader::Read(v1::RouteSpec& spec) const {
       ReadLevel(table, "diversity", spec, &v1::RouteSpec::mutable_diversity));
   for (const auto& [column, kind] : kExclusionColumns) {
     if (table.Cell(column).empty()) continue;
-    for (const std::string& id : SplitNames(table.Cell(column))) {
+    NINES_ASSIGN_OR_RETURN(const std::vector<std::string> ids,
+                           table.List(column));
+    for (const std::string& id : ids) {
       v1::Element& element = *spec.add_exclude();
       element.set_kind(kind);
       element.set_id(id);

@@ -14,7 +14,6 @@ using Cells = std::map<std::string, std::string>;
 
 class RequestCellReader {
  public:
-  // The table's schema has all the columns of a request.
   explicit RequestCellReader(const Table& table);
 
   // Each cell that is not empty replaces its field. Exclusions and

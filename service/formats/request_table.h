@@ -15,16 +15,16 @@ struct RequestRow {
   std::string id;
 };
 
-// A table with the columns source and destination, and optionally availability
-// and max_paths. With `bookings`, also id, and optionally bandwidth and
-// diverse_from. Other columns are ignored. Each request is `common` with the
-// cells of its row.
+// A table with the columns source and destination, and any other field of a
+// request. Each request is `common` with the cells of its row.
+absl::StatusOr<std::vector<RequestRow>> ReadRequests(
+    const Text& text, TableSchema schema, const v1::TableOptions& options,
+    const v1::RouteSpec& common, Notes& notes);
+// The same without the notes. With `bookings`, each row needs an id.
 absl::StatusOr<std::vector<RequestRow>> ReadRequests(
     const Text& text, const v1::TableOptions& options,
     const v1::RouteSpec& common, bool bookings = false);
 
-// From the column "bandwidth", unless its cell is empty.
-absl::Status ReadBandwidth(const Table& table, v1::RouteSpec& spec);
 // "2.5", "VC-4", "3xVC-12" or "100 Mbit/s".
 absl::Status ParseBandwidth(const std::string& text, v1::RouteSpec& spec,
                             char decimal_mark = 0);

@@ -46,7 +46,11 @@ absl::Status ReadLink(const Words& words, int line, Draft& draft) {
     return BadFile(
         "a link is written ID ( SOURCE TARGET ), four numbers, ( MODULES )");
   }
-  draft.AddLink(words[0], words[2], words[3], line);
+  v1::Link& link = draft.AddLink(words[0], words[2], words[3], line);
+  if (words.size() == 5 || words[5] == "(") return absl::OkStatus();
+  NINES_ASSIGN_OR_RETURN(const double capacity,
+                         ParseNumber(words[5], Quantity::kNumber));
+  SetInstalledCapacity(capacity, link, draft);
   return absl::OkStatus();
 }
 
@@ -116,10 +120,26 @@ absl::Status ReadSndlibNative(const Text& text, Draft& draft) {
     return BadFile(text.Place(section_line), ": the section ", Quote(section),
                    " is never closed; is the file cut short?");
   }
+  FinishSndlib(draft);
+  return absl::OkStatus();
+}
+
+void SetInstalledCapacity(double capacity, v1::Link& link, Draft& draft) {
+  if (capacity == 0) return;
+  link.set_capacity(capacity);
+  draft.NoteReading("pre-installed capacity", "capacity", "", Decimal(capacity),
+                    capacity);
+}
+
+void FinishSndlib(Draft& draft) {
   draft.KeepOnlyGeographicCoordinates();
   draft.DropSelfLoops();
   if (draft.ListsBothDirections()) draft.JoinDirections();
-  return absl::OkStatus();
+  const auto limited =
+      std::ranges::count_if(draft.topology.links(), &v1::Link::has_capacity);
+  if (limited > 0)
+    draft.Warn("took", draft.topology.links_size() - limited, "link",
+               " without an installed capacity for unlimited");
 }
 
 }  // namespace nines

@@ -1,5 +1,6 @@
-// SNDlib's XML format. Capacities are not read, as in the native one.
+// SNDlib's XML format.
 #include "service/base/status.h"
+#include "service/formats/sndlib_native.h"
 #include "service/formats/xml.h"
 
 namespace nines {
@@ -25,8 +26,12 @@ absl::Status ReadSndlibXml(const XmlFile& file, Draft& draft) {
     draft.Warn("skipped the coordinates of", draft.topology.nodes_size(),
                "node", ": they are not degrees");
   for (const pugi::xml_node xml : structure.child("links").children("link")) {
-    draft.AddLink(xml.attribute("id").value(), xml.child_value("source"),
-                  xml.child_value("target"), file.LineOf(xml));
+    v1::Link& link =
+        draft.AddLink(xml.attribute("id").value(), xml.child_value("source"),
+                      xml.child_value("target"), file.LineOf(xml));
+    NINES_RETURN_IF_ERROR(file.Number(
+        xml, xml.child("preInstalledModule").child_value("capacity"),
+        [&](double capacity) { SetInstalledCapacity(capacity, link, draft); }));
     NINES_RETURN_IF_ERROR(draft.CheckSize());
   }
   for (const pugi::xml_node xml :
@@ -39,9 +44,7 @@ absl::Status ReadSndlibXml(const XmlFile& file, Draft& draft) {
                     [&](double value) { demand.set_volume(value); }));
     NINES_RETURN_IF_ERROR(draft.CheckSize());
   }
-  draft.KeepOnlyGeographicCoordinates();
-  draft.DropSelfLoops();
-  if (draft.ListsBothDirections()) draft.JoinDirections();
+  FinishSndlib(draft);
   return absl::OkStatus();
 }
 

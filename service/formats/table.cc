@@ -1,48 +1,19 @@
 #include "service/formats/table.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
-#include "absl/strings/str_join.h"
-#include "absl/strings/str_split.h"
 #include "service/base/names.h"
+#include "service/base/rates.h"
 #include "service/base/status.h"
 #include "service/formats/columns.h"
-#include "service/formats/csv.h"
+#include "service/formats/lists.h"
+#include "service/formats/table_scan.h"
+#include "service/formats/vocabulary.h"
 
 namespace nines {
 namespace {
-
-constexpr int kMaxLinesAboveHeader = 30;
-constexpr size_t kMaxColumns = 16384;
-
-struct Header {
-  std::string key;  // Folded, without spaces or punctuation.
-  std::string unit;
-};
-
-Header ReadHeader(std::string_view cell) {
-  Header header;
-  cell = cell.substr(0, 256);
-  const size_t open = cell.find_last_of("([");
-  if (open != std::string_view::npos && open > 0 &&
-      (cell.back() == ')' || cell.back() == ']')) {
-    header.unit = Trim(cell.substr(open + 1, cell.size() - open - 2));
-    cell = cell.substr(0, open);
-  }
-  header.key = FoldName(cell);
-  std::erase_if(header.key, [](char c) {
-    return absl::ascii_isascii(c) && !absl::ascii_isalnum(c) && c != '%';
-  });
-  return header;
-}
-
-struct Match {
-  size_t rank;  // Lower is likelier.
-  std::string unit;
-};
 
 // One set of options serves all of a command's tables, so a name may be any
 // table's.
@@ -67,269 +38,282 @@ absl::Status CheckMappedNames(const v1::TableOptions& options,
   return absl::OkStatus();
 }
 
-const std::string* Mapping(const v1::TableOptions& options,
-                           const TableSchema& schema, const Column& column) {
-  for (const std::string& key :
-       {schema.kind + "." + column.name, column.name}) {
-    const auto found = options.columns().find(key);
-    if (found != options.columns().end()) return &found->second;
-  }
-  return nullptr;
+// What a spreadsheet saves as CSV for a formula that has failed.
+bool IsErrorText(std::string_view cell) {
+  constexpr auto kErrors = std::to_array<std::string_view>(
+      {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!",
+       "#SPILL!", "#NV", "#BEZUG!", "#WERT!", "#N/D", "#¡REF!", "#¡VALOR!",
+       "#VALOR!", "#VALEUR!", "#RIF!", "#VALORE!"});
+  return cell.starts_with('#') && std::ranges::count(kErrors, cell) > 0;
 }
 
-std::optional<Match> MatchHeader(const Header& header, const Column& column,
-                                 const std::string* mapping) {
-  if (header.key.empty()) return std::nullopt;
-  if (mapping != nullptr) {
-    const Header wanted = ReadHeader(*mapping);
-    if (wanted.key != header.key) return std::nullopt;
-    if (!wanted.unit.empty() || !header.unit.empty()) {
-      return Match{0, wanted.unit.empty() ? header.unit : wanted.unit};
-    }
-    return Match{0,
-                 MatchHeader(header, column, nullptr).value_or(Match{}).unit};
-  }
-  size_t rank = 0;
-  const std::string spellings =
-      ReadHeader(column.name).key + " " + column.spellings;
-  for (const absl::string_view spelling :
-       absl::StrSplit(spellings, ' ', absl::SkipEmpty())) {
-    if (header.key == spelling) return Match{rank, header.unit};
-    if (absl::StartsWith(header.key, spelling)) {
-      // As in "length_m" and "Length in km".
-      std::string unit = header.key.substr(spelling.size());
-      if (unit.starts_with("in") && unit.size() > 2) unit.erase(0, 2);
-      if (UnitFactor(column.quantity, unit)) return Match{rank, unit};
-    }
-    ++rank;
-  }
-  return std::nullopt;
-}
-
-bool Empty(const std::vector<std::string>& cells) {
-  return std::ranges::all_of(cells, &std::string::empty);
+// 17.520 hours between failures, or 12.500 m of cable.
+bool UnlikelyWithDecimals(const Column& column, std::string_view unit) {
+  const double factor = UnitFactor(column.quantity, unit).value_or(1);
+  if (column.name == "mtbf_hours") return factor <= 1 || FoldName(unit) == kFit;
+  return column.quantity == Quantity::kKilometres && factor < 0.01;
 }
 
 }  // namespace
 
-std::optional<std::string> UnitIfNamed(std::string_view header,
-                                       const Column& column) {
-  const std::optional<Match> match =
-      MatchHeader(ReadHeader(header), column, nullptr);
-  if (!match) return std::nullopt;
-  return match->unit;
-}
-
 absl::StatusOr<Table> Table::Open(const Text& text, TableSchema schema,
-                                  const v1::TableOptions& options) {
+                                  const v1::TableOptions& options,
+                                  Notes& notes) {
   const std::string& mark = options.decimal_mark();
-  if (!mark.empty() && mark != "." && mark != ",") {
+  if (!mark.empty() && mark != "." && mark != ",")
     return BadRequest("the decimal mark must be a point or a comma");
-  }
   NINES_RETURN_IF_ERROR(CheckMappedNames(options, schema));
   Table table(text, std::move(schema));
-  NINES_RETURN_IF_ERROR(table.FindHeader(options));
-  NINES_RETURN_IF_ERROR(table.MatchColumns(options));
+  const HeaderMatcher matcher(table.schema_, options);
+  std::optional<HeaderRow> header =
+      FindHeaderRow(text, matcher, options.separator());
+  if (!header) return BadFile(text.name, " has no header row that can be read");
+  table.header_ = *std::move(header);
+  NINES_ASSIGN_OR_RETURN(table.layout_,
+                         FindLayout(text, table.header_, matcher));
   table.decimal_mark_ = mark.empty() ? '\0' : mark[0];
-  NINES_RETURN_IF_ERROR(table.ScanRows());
+  NINES_RETURN_IF_ERROR(ScanTable(table, matcher, notes));
   return table;
 }
 
-// The header is the early row that names the most columns, required ones first.
-absl::Status Table::FindHeader(const v1::TableOptions& options) {
-  std::vector<std::string> separators = {",", ";", "\t", "|"};
-  const std::string& content = text_->content;
-  if (content.starts_with("sep=") && content.find('\n') == 5)
-    separators = {content.substr(4, 1)};
-  if (!options.separator().empty()) separators = {options.separator()};
-  int best = -1;
-  std::vector<std::string> cells;
-  for (const std::string& separator : separators) {
-    CsvReader reader(std::string_view(content).substr(0, size_t{1} << 20),
-                     separator);
-    for (int seen = 0; seen <= kMaxLinesAboveHeader && reader.Next(cells);) {
-      if (Empty(cells) || cells.size() > kMaxColumns) continue;
-      ++seen;
-      std::vector<Header> headers(cells.size());
-      std::ranges::transform(cells, headers.begin(), ReadHeader);
-      int score = 0;
-      for (const Column& column : schema_.columns) {
-        const std::string* mapping = Mapping(options, schema_, column);
-        if (std::ranges::any_of(headers, [&](const Header& header) {
-              return MatchHeader(header, column, mapping).has_value();
-            })) {
-          score += column.required ? 100 : 1;
-        }
-      }
-      if (score <= best) continue;
-      best = score;
-      separator_ = separator;
-      header_ = cells;
-      header_line_ = reader.line();
-    }
+Table::RowKind Table::KindOfRow() const {
+  if (row_.line <= header_.line) return RowKind::kNothing;
+  if (schema_.origin == TableSchema::Origin::kAttributes) return RowKind::kData;
+  if (row_.cells == header_.cells) return RowKind::kNothing;
+  if (schema_.origin == TableSchema::Origin::kOurExport) return RowKind::kData;
+  const auto first = std::ranges::find_if_not(row_.cells, IsBlank);
+  if (first == row_.cells.end())
+    return row_.cells[0] == "None" || row_.cells[0] == "Nan"
+               ? RowKind::kData
+               : RowKind::kNothing;
+  int required = 0;
+  bool lacks_one = false;
+  for (size_t i = 0; i < schema_.columns.size(); ++i) {
+    if (!schema_.columns[i].required) continue;
+    const int position = layout_.sources[i][0].position;
+    ++required;
+    lacks_one = lacks_one || IsBlank(row_.At(position)) ||
+                row_.KindAt(position) == CellKind::kSpread;
   }
-  if (best < 0)
-    return BadFile(text_->name, " has no header row that can be read");
-  return absl::OkStatus();
+  if (lacks_one || (required == 1 && row_.line == last_line_)) {
+    const Header words(*first);
+    const size_t second =
+        words.words.size() > 1 && lacks_one ? words.words[1] : words.key.size();
+    if (IsWord(WordKind::kTotal, words.key) ||
+        IsWord(WordKind::kTotal, words.key.substr(0, second)))
+      return RowKind::kTotal;
+  }
+  const bool one_merged_cell =
+      std::ranges::count(row_.kinds, CellKind::kSpread) > 0 &&
+      std::all_of(first, row_.cells.end(),
+                  [&](const std::string& cell) { return cell == *first; });
+  return one_merged_cell ? RowKind::kHeading : RowKind::kData;
 }
 
-absl::Status Table::MatchColumns(const v1::TableOptions& options) {
-  const std::string place = text_->Place(header_line_);
-  for (const Column& column : schema_.columns) {
-    const std::string* mapping = Mapping(options, schema_, column);
-    Found& found = found_.emplace_back();
-    size_t best = SIZE_MAX;
-    int rival = -1;
-    for (int i = 0; i < std::ssize(header_); ++i) {
-      const std::optional<Match> match =
-          MatchHeader(ReadHeader(header_[i]), column, mapping);
-      if (!match || match->rank > best) continue;
-      rival = match->rank == best ? found.position : -1;
-      best = match->rank;
-      found = {i, match->unit};
-    }
-    if (rival >= 0) {
-      return BadFile(place, ": columns ", rival + 1, " and ",
-                     found.position + 1, " (", Quote(header_[rival]), ", ",
-                     Quote(header_[found.position]), ") both give ",
-                     column.name, "; rename one, or choose with --column ",
-                     column.name, "=HEADER");
-    }
-    const bool asked_for =
-        options.columns().count(schema_.kind + "." + column.name) > 0;
-    if (found.position < 0 &&
-        (column.required || (asked_for && !mapping->empty()))) {
-      return BadFile(place, ": the table of ", schema_.kind, " has no column ",
-                     Quote(mapping == nullptr ? column.name : *mapping),
-                     " among ", Quote(absl::StrJoin(header_, ", ")),
-                     "; rename one, or use --column ", column.name, "=HEADER",
-                     header_.size() == 1 ? " and --separator" : "");
-    }
-    const bool has_units = column.quantity != Quantity::kText &&
-                           column.quantity != Quantity::kNumber;
-    if (has_units && !UnitFactor(column.quantity, found.unit)) {
-      return BadFile(place, ", column ", found.position + 1, ": the unit ",
-                     Quote(found.unit), " is not known for ", column.name);
+absl::Status Table::CheckRow() const {
+  if (row_.width() > header_.cells.size() && text_->sheet == nullptr) {
+    return BadFile(text_->Place(row_.line), ": ", row_.width(),
+                   " cells, but the header has ",
+                   TableRow{.cells = header_.cells}.width(),
+                   "; put a cell that contains ", Quote(header_.separator),
+                   " in double quotes");
+  }
+  if (schema_.origin != TableSchema::Origin::kPeople) return absl::OkStatus();
+  for (const std::vector<ColumnSource>& sources : layout_.sources) {
+    for (const ColumnSource& source : sources) {
+      const std::string& cell = row_.At(source.position);
+      const CellKind kind = row_.KindAt(source.position);
+      if (kind == CellKind::kError || IsErrorText(cell))
+        return FaultAt(source.position, cell.starts_with('#')
+                                            ? "its formula gives " + cell +
+                                                  "; mend or empty the cell"
+                                            : "it holds " + cell);
+      if (kind == CellKind::kSpread && !IsBlank(cell))
+        return FaultAt(
+            source.position,
+            "it is merged with the cell on its left; give each its own value");
     }
   }
-  return absl::OkStatus();
-}
-
-// Counts the rows, and finds the decimal mark unless it is given.
-absl::Status Table::ScanRows() {
-  bool points = false;
-  bool commas = false;
-  const auto count = [&] {
-    if (++row_count_ <= schema_.max_rows) return absl::OkStatus();
-    return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, text_->name,
-                 " has more than the limit of ", schema_.max_rows, " rows");
-  };
-  const auto scan = [&] {
-    for (size_t i = 0; i < found_.size(); ++i) {
-      const Quantity quantity = schema_.columns[i].quantity;
-      if (found_[i].position < 0 || quantity == Quantity::kText) continue;
-      const char mark =
-          EvidentDecimalMark(cells_[found_[i].position], quantity);
-      points = points || mark == '.';
-      commas = commas || mark == ',';
-    }
-    return count();
-  };
-  // A row with too many cells is refused when it is read.
-  NINES_RETURN_IF_ERROR(
-      ForEachRow(scan, [&](const absl::Status&) { return count(); }));
-  if (decimal_mark_ == 0 && points != commas)
-    decimal_mark_ = points ? '.' : ',';
   return absl::OkStatus();
 }
 
 absl::Status Table::ForEachRow(
     const std::function<absl::Status()>& visit,
     const std::function<absl::Status(const absl::Status&)>& refuse) {
-  size_t width = header_.size();
-  while (width > 1 && header_[width - 1].empty()) --width;
-  size_t read_width = 0;
-  for (const Found& found : found_)
-    read_width = std::max<size_t>(read_width, found.position + 1);
-  CsvReader reader(text_->content, separator_);
-  while (reader.Next(cells_)) {
-    line_ = reader.line();
-    if (line_ <= header_line_ || Empty(cells_) || cells_ == header_) continue;
-    size_t used = cells_.size();
-    while (cells_[used - 1].empty()) --used;
-    if (cells_.size() < read_width) cells_.resize(read_width);
-    const absl::Status status =
-        used <= header_.size()
-            ? visit()
-            : BadFile(text_->Place(line_), ": ", used,
-                      " cells, but the header has ", width,
-                      "; put a cell that contains ", Quote(separator_),
-                      " in double quotes");
+  RowReader reader(*text_, header_.separator, header_.cells.size());
+  while (reader.Next(row_)) {
+    if (KindOfRow() != RowKind::kData) continue;
+    absl::Status status = CheckRow();
+    if (status.ok()) status = visit();
     if (!status.ok()) NINES_RETURN_IF_ERROR(refuse ? refuse(status) : status);
-  }
-  if (reader.unclosed_quote()) {
-    return BadFile(text_->Place(reader.line()),
-                   ": a double quote is never closed");
   }
   return absl::OkStatus();
 }
 
-void Table::WarnOfSkipped(std::vector<std::string>& warnings) const {
-  if (header_line_ > 1) {
-    warnings.push_back(absl::StrCat(text_->name, ": skipped ",
-                                    Count(header_line_ - 1, "line"),
-                                    " above the header"));
-  }
-  std::vector<std::string> unread;
-  for (int i = 0; i < std::ssize(header_); ++i) {
-    if (!header_[i].empty() &&
-        std::ranges::count(found_, i, &Found::position) == 0) {
-      unread.push_back(Quote(header_[i]));
-    }
-  }
-  if (unread.empty()) return;
-  const std::string count = Count(unread.size(), "column");
-  unread.resize(std::min<size_t>(unread.size(), 30));
-  warnings.push_back(absl::StrCat(text_->name, ": skipped ", count, ": ",
-                                  absl::StrJoin(unread, ", ")));
+const std::vector<ColumnSource>& Table::SourcesOf(
+    std::string_view column) const {
+  static const auto& none = *new std::vector<ColumnSource>;
+  const auto found = std::ranges::find(schema_.columns, column, &Column::name);
+  return found == schema_.columns.end()
+             ? none
+             : layout_.sources[found - schema_.columns.begin()];
 }
 
-size_t Table::IndexOf(std::string_view column) const {
-  return std::ranges::find(schema_.columns, column, &Column::name) -
-         schema_.columns.begin();
+std::string Table::HeaderOf(std::string_view column) const {
+  return Has(column) ? header_.cells[SourcesOf(column)[0].position] : "";
+}
+
+std::string Table::UnitOf(std::string_view column) const {
+  return Has(column) ? SourcesOf(column)[0].unit : "";
+}
+
+bool Table::NamesUnit(std::string_view column) const {
+  return Has(column) &&
+         (!UnitOf(column).empty() || SourcesOf(column)[0].unit_position >= 0);
+}
+
+bool Table::BlankAt(const ColumnSource& source) const {
+  const std::string& cell = row_.At(source.position);
+  const Column& column = schema_.columns[source.column];
+  if (column.quantity != Quantity::kText ||
+      column.shape == Column::Shape::kFlag)
+    return IsBlank(cell) || cell == "NA" || cell == "NaT";
+  const bool verbatim =
+      column.required || schema_.origin == TableSchema::Origin::kOurExport;
+  // There are towns called None and Nan.
+  const bool may_be_a_name =
+      column.name == "label" && (cell == "None" || cell == "Nan");
+  return verbatim || may_be_a_name ? cell.empty() : IsBlank(cell);
+}
+
+const ColumnSource* Table::Filled(std::string_view column) const {
+  for (const ColumnSource& source : SourcesOf(column)) {
+    if (!BlankAt(source)) return &source;
+  }
+  return nullptr;
 }
 
 const std::string& Table::Cell(std::string_view column) const {
-  static const std::string& empty = *new std::string;
-  const int position = Find(column).position;
-  return position < 0 ? empty : cells_[position];
+  const ColumnSource* source = Filled(column);
+  return row_.At(source == nullptr ? -1 : source->position);
+}
+
+bool Table::Says(std::string_view column, std::string_view word) const {
+  return Has(column) &&
+         FoldName(row_.At(SourcesOf(column)[0].position)) == word;
+}
+
+bool Table::IsNumberCell(std::string_view column) const {
+  const ColumnSource* source = Filled(column);
+  return source != nullptr &&
+         row_.KindAt(source->position) == CellKind::kNumber;
+}
+
+std::vector<std::string> Table::AllCells(std::string_view column) const {
+  std::vector<std::string> cells;
+  for (const ColumnSource& source : SourcesOf(column)) {
+    if (!BlankAt(source)) cells.push_back(row_.At(source.position));
+  }
+  return cells;
+}
+
+absl::Status Table::FaultAt(int position, const std::string& message) const {
+  const std::string name = Quote(header_.cells[position]);
+  if (schema_.origin == TableSchema::Origin::kAttributes)
+    return BadFile(text_->Place(row_.line), ": attribute ", name, ": ",
+                   message);
+  return BadFile(text_->Place(row_.line), ", column ",
+                 text_->sheet == nullptr ? absl::StrCat(position + 1)
+                                         : ColumnLetters(position),
+                 " (", name, "): ", message);
 }
 
 absl::Status Table::Fault(std::string_view column,
                           const std::string& message) const {
-  const int position = Find(column).position;
-  return BadFile(text_->Place(line_), ", column ", position + 1, " (",
-                 Quote(position < 0 ? column : header_[position]),
-                 "): ", message);
+  if (!Has(column))
+    return BadFile(text_->Place(row_.line), ": ", Quote(column), ": ", message);
+  const ColumnSource* source = Filled(column);
+  return FaultAt((source == nullptr ? SourcesOf(column)[0] : *source).position,
+                 message);
+}
+
+absl::Status Table::Located(const ColumnSource& source,
+                            const absl::Status& status) const {
+  return status.ok() ? status
+                     : FaultAt(source.position, std::string(status.message()));
+}
+
+absl::StatusOr<Notation> Table::NotationAt(const ColumnSource& source) const {
+  const Column& column = schema_.columns[source.column];
+  const std::string& cell = row_.At(source.position);
+  Notation notation = {source.unit, decimal_mark_};
+  if (column.quantity == Quantity::kNumber) notation.unit = "";
+  if (!IsBlank(row_.At(source.unit_position))) {
+    notation.unit = row_.At(source.unit_position);
+    if (column.quantity != Quantity::kRate &&
+        !UnitFactor(column.quantity, notation.unit))
+      return FaultAt(
+          source.unit_position,
+          absl::StrCat(Quote(notation.unit), " is no unit of ", column.name));
+  } else if (source.unit_position >= 0 && source.unit.empty() &&
+             column.quantity != Quantity::kRate &&
+             UnitAfterNumber(cell).empty()) {
+    return FaultAt(
+        source.unit_position,
+        absl::StrCat("the unit of ", Quote(cell),
+                     " is missing; give one for all such with --column ",
+                     column.name, "='HEADER (UNIT)'"));
+  }
+  if (row_.KindAt(source.position) == CellKind::kNumber)
+    notation.decimal_mark = '.';
+  if (notation.decimal_mark != 0 || !MayGroupThousands(cell, column.quantity))
+    return notation;
+  const std::string own_unit = UnitAfterNumber(cell);
+  if (prefers_point_ &&
+      (schema_.origin == TableSchema::Origin::kOurExport ||
+       !UnlikelyWithDecimals(column,
+                             own_unit.empty() ? notation.unit : own_unit)))
+    return notation;
+  return FaultAt(source.position,
+                 Quote(cell) +
+                     " may have a decimal mark or a separator of thousands; "
+                     "say which the decimal mark is (--decimal-mark)");
+}
+
+absl::StatusOr<double> Table::NumberAt(const ColumnSource& source) const {
+  const Column& column = schema_.columns[source.column];
+  const std::string& cell = row_.At(source.position);
+  NINES_ASSIGN_OR_RETURN(const Notation notation, NotationAt(source));
+  const absl::StatusOr<double> number =
+      ParseQuantity(cell, column.quantity, notation,
+                    column.name == "longitude" ? "EW" : "NS");
+  NINES_RETURN_IF_ERROR(Located(source, number.status()));
+  if (column.quantity != Quantity::kProbability) return number;
+  if (*number < 0 || *number > 1) {
+    return FaultAt(source.position,
+                   Quote(cell) +
+                       " is not a probability from 0 to 1; for per cent, put % "
+                       "in the cell or (%) in the header");
+  }
+  if (column.name.find("unavailability") == std::string::npos && *number > 0 &&
+      *number <= 0.01 && UnitFactor(column.quantity, notation.unit) == 0.01 &&
+      UnitAfterNumber(cell).empty()) {
+    return FaultAt(source.position,
+                   absl::StrCat(Quote(cell),
+                                " looks like a fraction, but the header says "
+                                "per cent; say --column ",
+                                column.name,
+                                "='HEADER (fraction)', or put % in the cell"));
+  }
+  return number;
 }
 
 absl::Status Table::Number(std::string_view column,
                            const std::function<void(double)>& set) const {
-  const std::string& cell = Cell(column);
-  if (cell.empty()) return absl::OkStatus();
-  const Quantity quantity = schema_.columns[IndexOf(column)].quantity;
-  const absl::StatusOr<double> number = ParseNumber(
-      cell, quantity, quantity == Quantity::kNumber ? "" : UnitOf(column),
-      decimal_mark_);
-  if (!number.ok())
-    return Fault(column, std::string(number.status().message()));
-  if (quantity == Quantity::kProbability && (*number < 0 || *number > 1)) {
-    return Fault(column,
-                 Quote(cell) +
-                     " is not a probability from 0 to 1; for per cent, put % "
-                     "in the cell or (%) in the header");
-  }
-  set(*number);
+  const ColumnSource* source = Filled(column);
+  if (source == nullptr) return absl::OkStatus();
+  NINES_ASSIGN_OR_RETURN(const double number, NumberAt(*source));
+  set(number);
   return absl::OkStatus();
 }
 
@@ -345,10 +329,61 @@ absl::Status Table::Integer(std::string_view column,
   return absl::OkStatus();
 }
 
+absl::StatusOr<std::optional<Rate>> Table::RateAt(
+    const ColumnSource& source) const {
+  const std::string& cell = row_.At(source.position);
+  const std::string word =
+      FoldName(cell.substr(cell.starts_with('+') ? 1 : 0, 12));
+  if (schema_.columns[source.column].name == "capacity" &&
+      (word == "inf" || word == "infinity" || word == "unlimited" ||
+       word == "∞"))
+    return std::nullopt;
+  NINES_ASSIGN_OR_RETURN(const Notation notation, NotationAt(source));
+  absl::StatusOr<Rate> rate = ParseRate(cell, notation);
+  NINES_RETURN_IF_ERROR(Located(source, rate.status()));
+  if (SameRateName(rate->unit, notation.unit)) rate->unit_from_outside = true;
+  return *std::move(rate);
+}
+
+absl::StatusOr<std::optional<Rate>> Table::RateIn(
+    std::string_view column) const {
+  const ColumnSource* source = Filled(column);
+  if (source == nullptr) return std::nullopt;
+  return RateAt(*source);
+}
+
+absl::StatusOr<bool> Table::FlagAt(const ColumnSource& source) const {
+  const absl::StatusOr<bool> flag = ParseFlag(row_.At(source.position));
+  NINES_RETURN_IF_ERROR(Located(source, flag.status()));
+  return *flag != source.negated;
+}
+
 absl::StatusOr<bool> Table::Flag(std::string_view column) const {
-  absl::StatusOr<bool> flag = ParseFlag(Cell(column));
-  if (!flag.ok()) return Fault(column, std::string(flag.status().message()));
-  return flag;
+  const ColumnSource* source = Filled(column);
+  if (source == nullptr) return false;
+  return FlagAt(*source);
+}
+
+absl::StatusOr<std::vector<std::string>> Table::ListAt(
+    const ColumnSource& source) const {
+  const std::string& cell = row_.At(source.position);
+  if (schema_.origin == TableSchema::Origin::kOurExport)
+    return SplitNames(cell);
+  absl::StatusOr<std::vector<std::string>> names = ReadList(cell);
+  NINES_RETURN_IF_ERROR(Located(source, names.status()));
+  return names;
+}
+
+absl::StatusOr<std::vector<std::string>> Table::List(
+    std::string_view column) const {
+  std::vector<std::string> all;
+  for (const ColumnSource& source : SourcesOf(column)) {
+    if (BlankAt(source)) continue;
+    NINES_ASSIGN_OR_RETURN(const std::vector<std::string> names,
+                           ListAt(source));
+    all.insert(all.end(), names.begin(), names.end());
+  }
+  return all;
 }
 
 }  // namespace nines

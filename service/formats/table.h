@@ -1,5 +1,5 @@
-// A table as a spreadsheet saves it. Finds the separator, the header row, the
-// columns by their usual spellings, their units and the decimal mark.
+// The one reader of tables, as people keep them. Finds the header, the columns,
+// their units and the decimal mark, and reads cells by their column's name.
 #pragma once
 
 #include <functional>
@@ -7,95 +7,94 @@
 #include <string>
 #include <vector>
 
-#include "service/formats/numbers.h"
-#include "service/formats/text.h"
+#include "service/formats/layout.h"
+#include "service/formats/notes.h"
+#include "service/formats/quantities.h"
 
 namespace nines {
 
-struct Column {
-  std::string name;
-  // Other headers, in lower case, without spaces or punctuation, the likeliest
-  // first, with spaces between them.
-  std::string spellings{};
-  Quantity quantity = Quantity::kText;
-  bool required = false;
-};
-
-// The unit in a header that names the column, which may be empty; else nullopt.
-std::optional<std::string> UnitIfNamed(std::string_view header,
-                                       const Column& column);
-
-struct TableSchema {
-  // "links", as in the option "links.id".
-  std::string kind;
-  std::vector<Column> columns;
-  // A table with more is refused when it is opened.
-  size_t max_rows = SIZE_MAX;
-};
-
 class Table {
  public:
-  // Refers to `text`, which must outlive the table.
+  // Refers to `text`, which must outlive the table. Adds to `notes` all that
+  // reading its rows will assume or skip.
   static absl::StatusOr<Table> Open(const Text& text, TableSchema schema,
-                                    const v1::TableOptions& options);
+                                    const v1::TableOptions& options,
+                                    Notes& notes);
 
-  bool Has(std::string_view column) const { return Find(column).position >= 0; }
+  bool Has(std::string_view column) const { return !SourcesOf(column).empty(); }
+  // Empty if it has no such column.
+  std::string HeaderOf(std::string_view column) const;
   // The unit in a column's header, if any.
-  const std::string& UnitOf(std::string_view column) const {
-    return Find(column).unit;
-  }
-  // Counts the lines above the header and the columns that are not read.
-  void WarnOfSkipped(std::vector<std::string>& warnings) const;
+  std::string UnitOf(std::string_view column) const;
 
-  // Visits each row that is not empty, until `visit` fails. With `refuse`, that
-  // gets each bad row's error instead, and ends the visit if it returns one.
+  // Whether the header or a column of units gives one.
+  bool NamesUnit(std::string_view column) const;
+
+  // Visits each row of data, until `visit` fails. With `refuse`, that gets each
+  // bad row's error instead, and ends the visit if it returns one.
   absl::Status ForEachRow(
       const std::function<absl::Status()>& visit,
       const std::function<absl::Status(const absl::Status&)>& refuse = {});
   size_t row_count() const { return row_count_; }
 
-  // Of the row being visited. Empty if the table has no such column.
+  // Of the row being visited. Empty if it is blank, or there is no such column.
+  // A name that is required stays, since a site may be called None.
   const std::string& Cell(std::string_view column) const;
-  // Calls `set` unless the cell is empty.
+  // Whether it has that word, blank or not, in any letter case.
+  bool Says(std::string_view column, std::string_view word) const;
+  bool IsNumberCell(std::string_view column) const;
+  // One for each of the file's columns that gives it and is not blank.
+  std::vector<std::string> AllCells(std::string_view column) const;
+  absl::StatusOr<std::vector<std::string>> List(std::string_view column) const;
+  // These call `set` unless the cell is empty.
   absl::Status Number(std::string_view column,
                       const std::function<void(double)>& set) const;
   absl::Status Integer(std::string_view column,
                        const std::function<void(int)>& set) const;
+  // Nullopt if it is empty, or says that there is no limit.
+  absl::StatusOr<std::optional<Rate>> RateIn(std::string_view column) const;
   // False for an empty cell.
   absl::StatusOr<bool> Flag(std::string_view column) const;
-  // Zero if nothing in the table tells.
-  char decimal_mark() const { return decimal_mark_; }
-  int line() const { return line_; }
+  int line() const { return row_.line; }
   // An error about a cell, with its file, line and column.
   absl::Status Fault(std::string_view column, const std::string& message) const;
 
  private:
-  struct Found {
-    int position = -1;
-    std::string unit{};
-  };
+  // In table_scan.cc: the first reading of the rows, and the notes.
+  friend class TableScan;
+  enum class RowKind { kData, kTotal, kHeading, kNothing };
 
   Table(const Text& text, TableSchema schema)
       : text_(&text), schema_(std::move(schema)) {}
 
-  size_t IndexOf(std::string_view column) const;
-  const Found& Find(std::string_view column) const {
-    return found_[IndexOf(column)];
-  }
-  absl::Status FindHeader(const v1::TableOptions& options);
-  absl::Status MatchColumns(const v1::TableOptions& options);
-  absl::Status ScanRows();
+  const std::vector<ColumnSource>& SourcesOf(std::string_view column) const;
+  // The first that is not blank in this row; null if none is.
+  const ColumnSource* Filled(std::string_view column) const;
+  bool BlankAt(const ColumnSource& source) const;
+  RowKind KindOfRow() const;
+  absl::Status CheckRow() const;
+  absl::Status FaultAt(int position, const std::string& message) const;
+  absl::Status Located(const ColumnSource& source,
+                       const absl::Status& status) const;
+  absl::StatusOr<Notation> NotationAt(const ColumnSource& source) const;
+  absl::StatusOr<double> NumberAt(const ColumnSource& source) const;
+  absl::StatusOr<std::optional<Rate>> RateAt(const ColumnSource& source) const;
+  absl::StatusOr<bool> FlagAt(const ColumnSource& source) const;
+  absl::StatusOr<std::vector<std::string>> ListAt(
+      const ColumnSource& source) const;
 
   const Text* text_;
   TableSchema schema_;
-  std::string separator_;
+  HeaderRow header_;
+  Layout layout_;
+  // Zero if nothing tells.
   char decimal_mark_ = 0;
-  std::vector<std::string> header_;
-  int header_line_ = 0;
+  // Whether a point is taken for it all the same, where the figure is then
+  // likely.
+  bool prefers_point_ = false;
   size_t row_count_ = 0;
-  std::vector<Found> found_;
-  std::vector<std::string> cells_;
-  int line_ = 0;
+  int last_line_ = 0;
+  TableRow row_;
 };
 
 }  // namespace nines

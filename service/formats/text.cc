@@ -9,6 +9,7 @@
 #include "service/base/limits.h"
 #include "service/base/names.h"
 #include "service/base/status.h"
+#include "service/formats/workbook/workbook.h"
 
 namespace nines {
 namespace {
@@ -19,10 +20,9 @@ absl::Status RefuseBinary(const v1::File& file) {
     return Error(v1::ERROR_REASON_LIMIT_EXCEEDED, file.name(),
                  " is larger than the limit of ", kMaxFileBytes >> 20, " MiB");
   }
-  if (bytes.starts_with("PK\x03\x04") ||
-      bytes.starts_with("\xD0\xCF\x11\xE0")) {
+  if (IsWorkbook(bytes)) {
     return BadFile(file.name(),
-                   " is a workbook or an archive; save the sheet as CSV");
+                   " is a workbook or an archive, where text is needed");
   }
   if (bytes.starts_with("\x1F\x8B"))
     return BadFile(file.name(), " is compressed; unpack it");
@@ -95,7 +95,8 @@ void UnifyLineEnds(std::string& text) {
 }  // namespace
 
 std::string Text::Place(int line) const {
-  return absl::StrCat(name, ", line ", line);
+  return place ? place(line)
+               : absl::StrCat(name, sheet ? ", row " : ", line ", line);
 }
 
 int Text::LineAt(size_t offset) const {

@@ -2,6 +2,8 @@
 // encodings are told apart.
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -10,9 +12,18 @@
 
 namespace nines {
 
+struct Sheet;
+
 struct Text {
   std::string name;
   std::string content;
+  // Instead of the content: rows that need no parsing. Their numbers are its
+  // lines.
+  std::shared_ptr<const Sheet> sheet{};
+  // Whether the sheet's cells are to keep their spaces and apostrophes.
+  bool verbatim = false;
+  // Where a line is, if "line 7" does not say it.
+  std::function<std::string(int line)> place{};
 
   // "links.csv, line 7".
   std::string Place(int line) const;

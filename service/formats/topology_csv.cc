@@ -10,7 +10,9 @@
 #include "service/base/status.h"
 #include "service/formats/cells.h"
 #include "service/formats/columns.h"
-#include "service/formats/csv.h"
+#include "service/formats/failure_figures.h"
+#include "service/formats/lists.h"
+#include "service/formats/table_file.h"
 
 namespace nines {
 namespace {
@@ -32,6 +34,11 @@ class KnownIds {
     ++respelt_;
     return found->second;
   }
+  bool Knows(const std::string& name) const {
+    if (exact_.contains(name)) return true;
+    const auto found = folded_.find(FoldName(name));
+    return found != folded_.end() && !found->second.empty();
+  }
   size_t respelt() const { return respelt_; }
 
  private:
@@ -40,41 +47,45 @@ class KnownIds {
   size_t respelt_ = 0;
 };
 
+struct TableTexts {
+  Text links;
+  std::optional<Text> nodes{};
+  std::optional<Text> srlgs{};
+};
+
 class TopologyTables {
  public:
   TopologyTables(const v1::ImportTopologyRequest& request, Draft& draft)
       : request_(request), draft_(draft) {}
 
-  absl::Status Read(const Text& links) {
-    if (request_.has_nodes()) {
-      NINES_RETURN_IF_ERROR(ReadFile(request_.nodes(), NodeSchema(),
+  absl::Status Read(const TableTexts& texts) {
+    const Text& links = texts.links;
+    has_nodes_ = texts.nodes.has_value();
+    has_srlgs_ = texts.srlgs.has_value();
+    if (has_nodes_) {
+      NINES_RETURN_IF_ERROR(ReadRows(*texts.nodes, NodeSchema(),
                                      draft_.origins.nodes, kMaxNodes,
                                      &TopologyTables::ReadNode));
     }
-    if (request_.has_srlgs()) {
-      NINES_RETURN_IF_ERROR(ReadFile(request_.srlgs(), SrlgSchema(),
+    if (has_srlgs_) {
+      NINES_RETURN_IF_ERROR(ReadRows(*texts.srlgs, SrlgSchema(),
                                      draft_.origins.srlgs, kMaxSrlgs,
                                      &TopologyTables::ReadSrlg));
     }
-    NINES_RETURN_IF_ERROR(
-        ReadRows(links, LinkSchema(), kMaxLinks, &TopologyTables::ReadLink));
+    if (!has_nodes_) draft_.origins.nodes = OriginOf(links);
+    if (!has_srlgs_) draft_.origins.srlgs = OriginOf(links);
+    NINES_RETURN_IF_ERROR(ReadRows(links, LinkSchema(), draft_.origins.links,
+                                   kMaxLinks, &TopologyTables::ReadLink));
     for (const v1::File& file : request_.more_links())
       NINES_RETURN_IF_ERROR(ReadMoreLinks(file));
-    if (draft_.topology.links().empty() && !request_.has_nodes()) {
+    if (draft_.topology.links().empty() && !has_nodes_) {
       return BadFile(links.name, " has a header but no links");
     }
     draft_.Warn("matched", nodes_.respelt() + srlgs_.respelt(), "name",
                 " written in another letter case");
-    draft_.DropSelfLoops();
-    // Two rows alone are likelier two cables than a list of directions.
-    if (!two_way_ && draft_.topology.links_size() > 2 &&
-        draft_.ListsBothDirections()) {
-      draft_.JoinDirections();
-      draft_.warnings.emplace_back(
-          "every link is listed in both directions; if the rows are separate "
-          "cables, add a "
-          "column two_way that says yes");
-    }
+    WarnOfRedundantFigures(redundant_, draft_);
+    draft_.Warn("took the longer direction of", uneven_, "link");
+    JoinDirections();
     draft_.NameUnnamedLinks();
     return absl::OkStatus();
   }
@@ -82,13 +93,24 @@ class TopologyTables {
  private:
   using RowReader = absl::Status (TopologyTables::*)(const Table&);
 
-  absl::Status ReadFile(const v1::File& file, TableSchema schema,
-                        Origin& origin, int limit, RowReader read) {
-    NINES_ASSIGN_OR_RETURN(
-        const Text text,
-        DecodeText(file, request_.options().encoding(), draft_.warnings));
-    origin.file = text.name;
-    return ReadRows(text, std::move(schema), limit, read);
+  static Origin OriginOf(const Text& text) {
+    return {.file = text.name, .noun = text.sheet == nullptr ? "line" : "row"};
+  }
+
+  void JoinDirections() {
+    if (std::ranges::count(one_way_, true) > 0) draft_.JoinDirections(one_way_);
+    draft_.DropSelfLoops();
+    // Two rows alone are likelier two cables than a list of directions.
+    const int mirrored = draft_.CountMirrored();
+    const int count = draft_.topology.links_size();
+    if (draft_.parallels_are_meant || mirrored < 4 || 4 * mirrored < 3 * count)
+      return;
+    draft_.JoinDirections();
+    draft_.warnings.push_back(absl::StrCat(
+        mirrored == count ? "" : "nearly ",
+        "every link is listed in both directions, in ", mirrored / 2,
+        " pairs of rows that mirror each other; if the rows are separate "
+        "cables, add a column two_way that says yes"));
   }
 
   absl::Status ReadMoreLinks(const v1::File& file) {
@@ -99,11 +121,17 @@ class TopologyTables {
     absl::flat_hash_set<std::string> taken;
     for (const v1::Link& link : links) taken.insert(link.id());
     Origin own;
-    NINES_RETURN_IF_ERROR(ReadFile(file, LinkSchema(), own, kMaxLinks - first,
+    NINES_ASSIGN_OR_RETURN(
+        const Text text,
+        LoadTable(file, LinkSchema(), request_.options(), draft_));
+    NINES_RETURN_IF_ERROR(ReadRows(text, LinkSchema(), own, kMaxLinks - first,
                                    &TopologyTables::ReadLink));
     draft_.origins.links.continued[lines_before] = own.file;
     const std::string prefix =
-        std::filesystem::path(own.file).stem().string() + ":";
+        std::filesystem::path(file.name().empty() ? own.file : file.name())
+            .stem()
+            .string() +
+        ":";
     size_t renamed = 0;
     for (int i = first; i < links.size(); ++i) {
       lines[i] += lines_before;
@@ -116,12 +144,13 @@ class TopologyTables {
     return absl::OkStatus();
   }
 
-  absl::Status ReadRows(const Text& text, TableSchema schema, int limit,
-                        RowReader read) {
+  absl::Status ReadRows(const Text& text, TableSchema schema, Origin& origin,
+                        int limit, RowReader read) {
+    origin = OriginOf(text);
     schema.max_rows = limit;
     NINES_ASSIGN_OR_RETURN(
-        Table table, Table::Open(text, std::move(schema), request_.options()));
-    table.WarnOfSkipped(draft_.warnings);
+        Table table,
+        Table::Open(text, std::move(schema), request_.options(), draft_));
     return table.ForEachRow([&] { return (this->*read)(table); });
   }
 
@@ -129,76 +158,137 @@ class TopologyTables {
     v1::Node& node = draft_.AddNode(table.Cell("id"), table.line());
     nodes_.Add(node.id());
     if (table.Cell("label") != node.id()) node.set_label(table.Cell("label"));
-    return ReadFields(table, node, {"id", "label"});
+    NINES_RETURN_IF_ERROR(ReadFields(table, node, {"id", "label"}));
+    return KeepOneFigure(table, node, redundant_);
   }
 
   absl::Status ReadSrlg(const Table& table) {
     srlgs_.Add(table.Cell("id"));
-    return ReadFields(table, draft_.AddSrlg("", table.line()));
+    v1::Srlg& srlg = draft_.AddSrlg("", table.line());
+    NINES_RETURN_IF_ERROR(ReadFields(table, srlg));
+    return KeepOneFigure(table, srlg, redundant_);
   }
 
   // Without a table of their own, nodes and SRLGs exist by being named.
   std::string NodeNamed(const std::string& name, int line) {
     std::optional<std::string> id = nodes_.Resolve(name);
-    if (!id && !request_.has_nodes())
-      nodes_.Add(draft_.AddNode(name, line).id());
+    if (!id && !has_nodes_) nodes_.Add(draft_.AddNode(name, line).id());
     return id.value_or(name);
   }
 
   std::string SrlgNamed(const std::string& name, int line) {
     std::optional<std::string> id = srlgs_.Resolve(name);
-    if (!id && !request_.has_srlgs())
-      srlgs_.Add(draft_.AddSrlg(name, line).id());
+    if (!id && !has_srlgs_) srlgs_.Add(draft_.AddSrlg(name, line).id());
     return id.value_or(name);
   }
 
-  void ReadSrlgList(const std::string& list, int line, v1::Link& link) {
-    if (list.empty()) return;
-    if (const std::optional<std::string> whole = srlgs_.Resolve(list))
-      return link.add_srlgs(*whole);
-    for (const std::string& name : SplitNames(list)) {
-      // Spaces separate too, where the table of SRLGs knows no such name.
-      const bool spaced = request_.has_srlgs() && !srlgs_.Resolve(name);
-      for (const absl::string_view word :
-           absl::StrSplit(name, spaced ? ' ' : '\n', absl::SkipEmpty())) {
-        link.add_srlgs(SrlgNamed(std::string(word), line));
+  absl::Status ReadSrlgLists(const Table& table, v1::Link& link) {
+    absl::flat_hash_set<std::string> known;
+    const auto add = [&](const std::string& name) {
+      const std::string id = SrlgNamed(name, table.line());
+      if (known.insert(id).second) link.add_srlgs(id);
+    };
+    for (const std::string& list : table.AllCells("srlgs")) {
+      if (srlgs_.Knows(list)) {
+        add(list);
+        continue;
+      }
+      const absl::StatusOr<std::vector<std::string>> names = ReadList(list);
+      if (!names.ok())
+        return table.Fault("srlgs", std::string(names.status().message()));
+      for (const std::string& name : *names) {
+        // Spaces separate too, where the table of SRLGs knows no such name.
+        const bool spaced = has_srlgs_ && !srlgs_.Knows(name);
+        for (const absl::string_view word :
+             absl::StrSplit(name, spaced ? ' ' : '\n', absl::SkipEmpty()))
+          add(std::string(word));
       }
     }
+    return draft_.CountMemberships(link.srlgs_size());
   }
 
   absl::Status ReadLink(const Table& table) {
     const int line = table.line();
+    for (const char* end : {"source", "target"}) {
+      const std::string& name = table.Cell(end);
+      // There are towns called None and Nan.
+      if (!name.empty() && IsBlank(name) && name != "None" && name != "Nan" &&
+          !nodes_.Knows(name))
+        return table.Fault(
+            end, Quote(name) + " is no site, and a link needs both its ends");
+    }
     const std::string source = NodeNamed(table.Cell("source"), line);
     v1::Link& link = draft_.AddLink(
         table.Cell("id"), source, NodeNamed(table.Cell("target"), line), line);
     NINES_ASSIGN_OR_RETURN(const bool two_way, table.Flag("two_way"));
-    two_way_ = two_way_ || two_way;
-    ReadSrlgList(table.Cell("srlgs"), line, link);
-    if (table.Has("capacity"))
-      draft_.topology.set_capacity_unit(table.UnitOf("capacity"));
-    return ReadFields(table, link, {"id", "source", "target", "srlgs"});
+    draft_.parallels_are_meant = draft_.parallels_are_meant || two_way;
+    one_way_.push_back(!two_way && !table.Cell("two_way").empty());
+    NINES_RETURN_IF_ERROR(ReadSrlgLists(table, link));
+    NINES_RETURN_IF_ERROR(
+        draft_.Fill(table, link, {"id", "source", "target", "srlgs"}));
+    NINES_RETURN_IF_ERROR(table.Number("return_length_km", [&](double length) {
+      uneven_ += link.has_length_km() && length != link.length_km() ? 1 : 0;
+      link.set_length_km(std::max(length, link.length_km()));
+    }));
+    return KeepOneFigure(table, link, redundant_);
   }
 
   const v1::ImportTopologyRequest& request_;
   Draft& draft_;
   KnownIds nodes_;
   KnownIds srlgs_;
-  bool two_way_ = false;
+  bool has_nodes_ = false;
+  bool has_srlgs_ = false;
+  // For each link, whether its row says so.
+  std::vector<bool> one_way_;
+  size_t redundant_ = 0;
+  size_t uneven_ = 0;
 };
+
+absl::Status ReadTables(TableTexts texts,
+                        const v1::ImportTopologyRequest& request,
+                        Draft& draft) {
+  NINES_ASSIGN_OR_RETURN(const bool whole,
+                         ReadElementTable(texts.links, draft));
+  if (whole && (request.has_nodes() || request.has_srlgs() ||
+                !request.more_links().empty()))
+    return BadRequest(texts.links.name,
+                      " holds a whole topology, so it takes no further tables");
+  if (whole) return absl::OkStatus();
+  if (request.has_nodes()) {
+    NINES_ASSIGN_OR_RETURN(texts.nodes, LoadTable(request.nodes(), NodeSchema(),
+                                                  request.options(), draft));
+  }
+  if (request.has_srlgs()) {
+    NINES_ASSIGN_OR_RETURN(texts.srlgs, LoadTable(request.srlgs(), SrlgSchema(),
+                                                  request.options(), draft));
+  }
+  return TopologyTables(request, draft).Read(texts);
+}
 
 }  // namespace
 
-absl::Status ReadTopologyTables(const Text& links,
+absl::Status ReadTopologyTables(Text links,
                                 const v1::ImportTopologyRequest& request,
                                 Draft& draft) {
-  NINES_ASSIGN_OR_RETURN(const bool whole,
-                         ReadElementTable(links, request.options(), draft));
-  if (!whole) return TopologyTables(request, draft).Read(links);
-  if (!request.has_nodes() && !request.has_srlgs() &&
-      request.more_links().empty())
-    return absl::OkStatus();
-  return BadRequest(links.name,
-                    " holds a whole topology, so it takes no further tables");
+  return ReadTables({std::move(links)}, request, draft);
+}
+
+absl::Status ReadTopologyWorkbook(const v1::ImportTopologyRequest& request,
+                                  Draft& draft) {
+  NINES_ASSIGN_OR_RETURN(
+      Workbook workbook,
+      Workbook::Open(request.file(), request.options(), draft));
+  TableTexts texts;
+  NINES_ASSIGN_OR_RETURN(texts.links, workbook.Take(LinkSchema()));
+  if (!request.has_nodes() && !IsElementTable(texts.links)) {
+    NINES_ASSIGN_OR_RETURN(texts.nodes, workbook.TakeIfThere(NodeSchema()));
+  }
+  if (!request.has_srlgs() && !IsElementTable(texts.links)) {
+    NINES_ASSIGN_OR_RETURN(texts.srlgs, workbook.TakeIfThere(SrlgSchema()));
+  }
+  workbook.WarnOfTheRest();
+  return ReadTables(std::move(texts), request, draft);
 }
 
 }  // namespace nines

@@ -9,14 +9,17 @@
 namespace nines {
 
 // `links` is the request's main file, decoded.
-absl::Status ReadTopologyTables(const Text& links,
+absl::Status ReadTopologyTables(Text links,
                                 const v1::ImportTopologyRequest& request,
                                 Draft& draft);
 
+// Its main file is a workbook, which may have all three tables.
+absl::Status ReadTopologyWorkbook(const v1::ImportTopologyRequest& request,
+                                  Draft& draft);
+
+bool IsElementTable(const Text& text);
 // False if the text is not such a table.
-absl::StatusOr<bool> ReadElementTable(const Text& text,
-                                      const v1::TableOptions& options,
-                                      Draft& draft);
+absl::StatusOr<bool> ReadElementTable(const Text& text, Draft& draft);
 std::string WriteTopologyTable(const v1::Topology& topology);
 
 }  // namespace nines

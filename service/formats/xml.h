@@ -38,7 +38,13 @@ absl::Status ReadSndlibXml(const XmlFile& file, Draft& draft);
 absl::Status ReadNet2Plan(const XmlFile& file, const std::string& layer,
                           Draft& draft);
 
-// With each link's SRLGs, but without their figures or the demands.
-std::string WriteGraphMl(const v1::Topology& topology);
+// RFC 8345.
+absl::Status ReadIetfXml(const XmlFile& file, const std::string& layer,
+                         Draft& draft);
+
+// With each link's SRLGs, but without their figures or the demands. Counts the
+// names that have a character which XML cannot hold, and which is written as
+// \x01.
+std::string WriteGraphMl(const v1::Topology& topology, size_t& respelt);
 
 }  // namespace nines

@@ -20,23 +20,38 @@ std::span<const Field> AllFields() {
       {"latitude", "lat", kDegrees, kNeither, -90, 90},
       {"longitude", "lon lng long", kDegrees, kNeither, -180, 180},
       {"unavailability", "unavail", kProbability, kHigher, 0, 1, kGivesOne},
-      {"availability", "avail requiredavailability targetavailability",
+      {"availability", "avail measuredavailability linkavailability uptime+",
        kProbability, kLower, 0, 1, kGivesOne},
-      {"mtbf_hours", "mtbf mttf", kHours, kLower, 0, kMaxQuantity, kGivesOne},
-      {"mttr_hours", "mttr repairtime", kHours, kHigher},
-      {"down", "outofservice", kText, kHigher},
-      {"length_km", "length distance dist km", kKilometres, kHigher},
-      {"delay_ms", "delay latency", kMilliseconds, kHigher},
-      {"cost", "", kNumber, kHigher},
-      {"capacity", "bandwidth", kNumber, kLower},
-      {"standby_systems", "standby", kNumber, kNeither, 0, kMaxStandbys},
-      {"srlgs", "srlg srlgid srlgids riskgroups riskgroup ducts duct", kText,
+      {"mtbf_hours",
+       "mtbf mttf meantimebetweenfailures fit=fit fits=fit fitrate=fit "
+       "failurerate+",
+       kHours, kLower, 0, kMaxQuantity, kGivesOne},
+      {"mttr_hours", "mttr repairtime meantimetorepair", kHours, kHigher},
+      {"down",
+       "outofservice !inservice !up !enabled !active !operational "
+       "?underconstruction",
+       kText, kHigher},
+      {"length_km",
+       "length distance dist km=km fibrelength fiberlength cablelength "
+       "linklength routelength linelength spanlength eastdistance route+ "
+       "fibre+ fiber+ +",
+       kKilometres, kHigher},
+      {"delay_ms", "delay latency onewaydelay propagationdelay", kMilliseconds,
        kHigher},
+      {"cost", "", kNumber, kHigher},
+      {"capacity", "bandwidth linkcapacity linerate bitrate rate+ speed+",
+       kRate, kLower},
+      {"standby_systems", "standby", kNumber, kLower, 0, kMaxStandbys},
+      {"srlgs",
+       "srlg srlgid srlgids riskgroups riskgroup ducts duct ductid "
+       "sharedrisklinkgroup sharedrisklinkgroups eastcableid westcableid",
+       kText, kHigher},
       {"volume", "weight demand traffic bandwidth", kNumber},
       {"cuts_per_1000_km_year", "", kNumber},
       {"repair_hours", "", kHours},
       {"unavailability_low", "", kProbability, kHigher, 0, 1, kQualifiesIt},
       {"unavailability_high", "", kProbability, kHigher, 0, 1, kQualifiesIt},
+      {"aliases", "", kText, kHigher},
   };
   return kFields;
 }

@@ -22,7 +22,7 @@ struct Field {
 
   // In the schema, and as a header.
   const char* name;
-  // Other headers, as for a Column.
+  // Other headers, as service/formats/vocabulary.h describes them.
   const char* spellings = "";
   Quantity quantity = Quantity::kText;
   Worse worse = Worse::kNeither;

@@ -84,6 +84,10 @@ absl::Status Check(const v1::Srlg& srlg, const TopologyIndex& /*index*/) {
 
 absl::Status Check(const v1::Link& link, const TopologyIndex& index) {
   NINES_RETURN_IF_ERROR(CheckEnds(link, index));
+  for (const std::string& alias : link.aliases()) {
+    if (alias.empty() || alias.size() > kMaxIdBytes)
+      return BadRequest("an alias must have 1 to ", kMaxIdBytes, " bytes");
+  }
   for (const std::string& srlg : link.srlgs()) {
     NINES_RETURN_IF_ERROR(CheckReference("SRLG", srlg, index.srlgs, "SRLGs"));
   }
@@ -107,7 +111,7 @@ std::string Place(const Origin& origin, const std::string& kind, int position) {
   const int line = origin.lines[position];
   const auto later = origin.continued.lower_bound(line);
   if (later == origin.continued.begin())
-    return absl::StrCat(origin.file, ", line ", line);
+    return absl::StrCat(origin.file, ", ", origin.noun, " ", line);
   return absl::StrCat(std::prev(later)->second, ", line ",
                       line - std::prev(later)->first);
 }

@@ -19,6 +19,8 @@ struct Origin {
   std::vector<int> lines{};  // Empty, or zeros, if unknown.
   // Further files, each after the line that `lines` had reached before it.
   std::map<int, std::string> continued{};
+  // What its lines are called.
+  std::string noun = "line";
 };
 
 struct Origins {

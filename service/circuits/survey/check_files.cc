@@ -4,6 +4,7 @@
 #include "service/base/percent.h"
 #include "service/formats/columns.h"
 #include "service/formats/csv.h"
+#include "service/formats/text.h"
 
 namespace nines {
 namespace {

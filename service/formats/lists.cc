@@ -1,0 +1,99 @@
+#include "service/formats/lists.h"
+
+#include <algorithm>
+#include <array>
+#include <nlohmann/json.hpp>
+
+#include "absl/strings/match.h"
+#include "service/base/status.h"
+#include "service/formats/csv.h"
+#include "service/formats/numbers.h"
+
+namespace nines {
+namespace {
+
+// NetworkX puts it before a list of one in GML.
+constexpr std::string_view kListMarker = "_networkx_list_start";
+
+bool Bracketed(std::string_view text) {
+  if (text.size() < 2) return false;
+  const std::string ends = {text.front(), text.back()};
+  // Round brackets are common in names.
+  if (ends == "()")
+    return text.find_first_of(",'\"") != std::string_view::npos &&
+           text.find(')') == text.size() - 1;
+  return ends == "[]" || ends == "{}";
+}
+
+// Takes a name in either kind of quotes off the front. Nullopt if it has no
+// end.
+std::optional<std::string> TakeQuoted(std::string_view& rest) {
+  std::string json = "\"";
+  for (size_t at = 1; at < rest.size(); ++at) {
+    if (rest[at] == rest[0]) {
+      rest.remove_prefix(at + 1);
+      const auto name = nlohmann::json::parse(json + '"', nullptr, false);
+      if (!name.is_string()) break;
+      return name.get<std::string>();
+    }
+    const bool escaped = rest[at] == '\\';
+    if (escaped && ++at == rest.size()) break;
+    if (rest[at] == '"' || (escaped && rest[at] != '\'')) json += '\\';
+    json += rest[at];
+  }
+  return std::nullopt;
+}
+
+absl::StatusOr<std::vector<std::string>> ReadBracketed(std::string_view text) {
+  std::vector<std::string> names;
+  std::string_view rest = text.substr(1, text.size() - 2);
+  while (!(rest = Trim(rest)).empty()) {
+    if (rest[0] == ',' || rest[0] == ';') {
+      rest.remove_prefix(1);
+      continue;
+    }
+    const bool quoted = rest[0] == '"' || rest[0] == '\'';
+    std::optional<std::string> name;
+    if (quoted) {
+      name = TakeQuoted(rest);
+    } else {
+      const std::string_view bare = rest.substr(0, rest.find_first_of(",;"));
+      rest.remove_prefix(bare.size());
+      if (bare.find_first_of("[]{}'\"") == std::string_view::npos &&
+          !bare.starts_with(':'))
+        name = Trim(bare);
+    }
+    if (!name)
+      return BadRequest(
+          Quote(text),
+          " is not a plain list of names; put semicolons between them");
+    if (!IsBlank(*name)) names.push_back(*std::move(name));
+  }
+  return names;
+}
+
+}  // namespace
+
+bool IsBlank(std::string_view text) {
+  constexpr std::array kPlaceholders = std::to_array<absl::string_view>(
+      {"n/a", "n.a.", "<na>", "n/d", "k.a.", "-", "--", "---", "–", "—", "none",
+       "null", "(null)", "\\n", "nan", "[]", "{}", "()", "set()"});
+  if (text.empty()) return true;
+  if (text.size() > 6 || (text[0] >= '0' && text[0] <= '9')) return false;
+  return std::ranges::any_of(kPlaceholders, [&](absl::string_view word) {
+    return absl::EqualsIgnoreCase({text.data(), text.size()}, word);
+  });
+}
+
+absl::StatusOr<std::vector<std::string>> ReadList(const std::string& text) {
+  if (Bracketed(text)) return ReadBracketed(text);
+  std::vector<std::string> names = SplitNames(text);
+  std::erase_if(names, [&](const std::string& name) {
+    return name.empty() || name == kListMarker ||
+           (IsBlank(name) && !absl::StrContains(text, name + '"') &&
+            !absl::StrContains(text, "'" + name));
+  });
+  return names;
+}
+
+}  // namespace nines

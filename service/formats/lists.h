@@ -1,0 +1,20 @@
+// The one notion of an empty cell, and the one reader of lists.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace nines {
+
+// Nothing, or what people and programs write for it: N/A, -, none, null, NaN,
+// [].
+bool IsBlank(std::string_view text);
+
+// As SplitNames, and also as Python, JSON, NumPy and PostgreSQL write lists and
+// sets. Leaves out the blank names, unless they are quoted.
+absl::StatusOr<std::vector<std::string>> ReadList(const std::string& text);
+
+}  // namespace nines

@@ -1,0 +1,240 @@
+#include "service/formats/plausibility.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "service/base/names.h"
+#include "service/base/status.h"
+#include "service/base/units.h"
+#include "service/formats/headers.h"
+#include "service/formats/lists.h"
+#include "service/formats/vocabulary.h"
+#include "service/topology/figures.h"
+
+namespace nines {
+namespace {
+
+using Findings = std::vector<std::string>;
+
+// Half of the way round the earth.
+constexpr double kLongestCableKm = 20'000;
+
+void Report(const Findings& found, const std::string& noun,
+            const std::string& text, Notes& notes) {
+  notes.Warn("check", found.size(), noun,
+             absl::StrCat(" ", text, ": ", Listed(found, 6)));
+}
+
+void FindDoubledLinks(const v1::Topology& topology, Notes& notes) {
+  absl::flat_hash_map<
+      std::tuple<std::string_view, std::string_view, double, std::string>, int>
+      alike;
+  for (const v1::Link& link : topology.links()) {
+    const auto [a, b] = std::minmax(link.source(), link.target());
+    ++alike[{a, b, link.length_km(), absl::StrJoin(link.srlgs(), ";")}];
+  }
+  int doubled = 0;
+  for (const auto& [ends, count] : alike) doubled += count % 2 == 0 ? count : 0;
+  if (doubled >= 4 && 4 * doubled >= 3 * topology.links_size())
+    notes.warnings.push_back(absl::StrCat(
+        "check whether each cable is listed twice: ", doubled, " of ",
+        topology.links_size(),
+        " links have a twin with the same ends, length and SRLGs, and "
+        "each counts as a cable of its own"));
+}
+
+template <class Elements>
+void FindLookalikes(const Elements& elements, const std::string& kind,
+                    Notes& notes) {
+  absl::flat_hash_map<std::string, const std::string*> seen;
+  Findings found;
+  for (const auto& element : elements) {
+    std::string key = PlainName(element.id());
+    std::erase_if(key,
+                  [](char c) { return absl::ascii_isspace(c) || c == '_'; });
+    const auto [first, fresh] = seen.try_emplace(std::move(key), &element.id());
+    if (!fresh)
+      found.push_back(Quote(*first->second) + " and " + Quote(element.id()));
+  }
+  Report(found, "pair",
+         "of " + kind +
+             " that count as two, but differ only in case, accents or spaces",
+         notes);
+}
+
+// "D1/D2" beside "D1" or "D1/D3".
+void FindJoinedSrlgs(const v1::Topology& topology, Notes& notes) {
+  const auto parts =
+      [](const std::string& id) -> absl::flat_hash_set<std::string> {
+    return absl::StrSplit(id, absl::ByAnyChar(" /+&"), absl::SkipEmpty());
+  };
+  absl::flat_hash_map<std::string, int> uses;
+  absl::flat_hash_set<std::string_view> ids;
+  for (const v1::Srlg& srlg : topology.srlgs()) {
+    ids.insert(srlg.id());
+    for (const std::string& part : parts(srlg.id())) ++uses[part];
+  }
+  const auto is_a_name = [&](const std::string& part) {
+    return ids.contains(part) ||
+           (uses[part] > 1 && std::ranges::any_of(part, absl::ascii_isdigit) &&
+            std::ranges::any_of(part, absl::ascii_isalpha));
+  };
+  Findings found;
+  for (const v1::Srlg& srlg : topology.srlgs()) {
+    const auto own = parts(srlg.id());
+    const bool has_figure = srlg.has_unavailability() ||
+                            srlg.has_availability() || srlg.has_mtbf_hours();
+    if (!has_figure && own.size() > 1 && std::ranges::any_of(own, is_a_name))
+      found.push_back(Quote(srlg.id()));
+  }
+  Report(found, "SRLG",
+         "whose name may be several names, which need semicolons between them",
+         notes);
+}
+
+double DistanceKm(const v1::Node& a, const v1::Node& b) {
+  return *KnownLengthKm({}, a, b);
+}
+
+void FindStraySites(const v1::Topology& topology, Notes& notes) {
+  std::vector<const v1::Node*> placed;
+  Findings at_zero;
+  for (const v1::Node& node : topology.nodes()) {
+    if (!node.has_latitude()) continue;
+    if (node.latitude() == 0 && node.longitude() == 0) {
+      at_zero.push_back(Quote(node.id()));
+    } else {
+      placed.push_back(&node);
+    }
+  }
+  Report(at_zero, "site", "at 0, 0, where a place is often just missing",
+         notes);
+  if (placed.size() < 3) return;
+  v1::Node middle;
+  const auto median = placed.begin() + std::ssize(placed) / 2;
+  std::ranges::nth_element(placed, median, {}, &v1::Node::latitude);
+  middle.set_latitude((*median)->latitude());
+  std::ranges::nth_element(placed, median, {}, &v1::Node::longitude);
+  middle.set_longitude((*median)->longitude());
+  std::vector<std::pair<double, const v1::Node*>> by_distance;
+  for (const v1::Node* node : placed)
+    by_distance.emplace_back(DistanceKm(middle, *node), node);
+  std::ranges::stable_sort(by_distance, {},
+                           [](const auto& entry) { return entry.first; });
+  const double far =
+      std::max(300.0, 8 * by_distance[(placed.size() - 1) * 3 / 4].first);
+  // Each of these is held against all others.
+  constexpr size_t kMostStrays = 10;
+  Findings strays;
+  for (const auto& [distance, node] :
+       std::span(by_distance).last(std::min(kMostStrays, placed.size()))) {
+    double nearest = distance > far ? distance * 2 : 0;
+    for (size_t i = 0; i < placed.size() && nearest > far / 2; ++i) {
+      if (placed[i] != node)
+        nearest = std::min(nearest, DistanceKm(*node, *placed[i]));
+    }
+    if (nearest > far / 2)
+      strays.push_back(
+          absl::StrFormat("%s (%.0f km)", Quote(node->id()), nearest));
+  }
+  Report(strays, "site",
+         "far from all others, as with a wrong sign or swapped coordinates",
+         notes);
+}
+
+void FindOddLengths(const v1::Topology& topology, Notes& notes) {
+  absl::flat_hash_map<std::string_view, const v1::Node*> placed;
+  for (const v1::Node& node : topology.nodes()) {
+    if (node.has_latitude()) placed[node.id()] = &node;
+  }
+  Findings unlike;
+  Findings endless;
+  for (const v1::Link& link : topology.links()) {
+    const double length = link.length_km();
+    if (!link.has_length_km()) continue;
+    if (length > kLongestCableKm)
+      endless.push_back(
+          absl::StrFormat("%s (%g km)", Quote(link.id()), length));
+    if (!placed.contains(link.source()) || !placed.contains(link.target()))
+      continue;
+    const double distance =
+        DistanceKm(*placed[link.source()], *placed[link.target()]);
+    // Places are rough, and a cable follows roads or lines.
+    if (length < 0.7 * distance - 5 || length > 5 * distance + 50)
+      unlike.push_back(absl::StrFormat("%s (%.4g km for %.4g)",
+                                       Quote(link.id()), length, distance));
+  }
+  Report(endless, "link",
+         "longer than half the way round the earth, as if in metres", notes);
+  Report(unlike, "link",
+         "whose length is far from the distance between the ends", notes);
+}
+
+template <class Elements>
+void FindMostlyDown(const Elements& elements, const std::string& kind,
+                    Notes& notes) {
+  Findings found;
+  for (const auto& element : elements) {
+    if (!element.down() &&
+        (element.unavailability() > 0.9 ||
+         (element.has_availability() && element.availability() < 0.1) ||
+         (element.has_mtbf_hours() &&
+          element.mtbf_hours() < 10 * element.mttr_hours())))
+      found.push_back(Quote(element.id()));
+  }
+  Report(found, kind,
+         "down for much of the time, as with a wrong unit or column", notes);
+}
+
+void FindLostCapacities(const v1::Topology& topology, Notes& notes) {
+  if (std::ranges::any_of(topology.links(), &v1::Link::has_capacity)) return;
+  Findings found;
+  for (const v1::ColumnReading& column : notes.columns) {
+    const Header header(column.header());
+    if (column.field().empty() && !column.before().empty() &&
+        !absl::StartsWith(column.note(), "ignored") &&
+        ((header.unit.size() > 1 && IsUnitOf(Quantity::kRate, header.unit)) ||
+         std::ranges::any_of(WordsOfKind(WordKind::kCapacity),
+                             [&](const std::string& word) {
+                               return absl::StrContains(header.key, word);
+                             })))
+      found.push_back(Quote(column.header()));
+  }
+  if (!found.empty())
+    notes.warnings.push_back(
+        "no link has a capacity, so each counts as unlimited; --column "
+        "capacity=HEADER reads it from " +
+        Listed(found));
+}
+
+}  // namespace
+
+void WarnOfImplausible(const v1::Topology& topology, bool parallels_are_meant,
+                       Notes& notes) {
+  if (topology.links().empty())
+    notes.Warn("there is no link between the", topology.nodes_size(), "node");
+  if (!parallels_are_meant) FindDoubledLinks(topology, notes);
+  FindLookalikes(topology.nodes(), "sites", notes);
+  FindLookalikes(topology.srlgs(), "SRLGs", notes);
+  FindJoinedSrlgs(topology, notes);
+  Findings placeholders;
+  for (const v1::Node& node : topology.nodes()) {
+    if (IsBlank(node.id())) placeholders.push_back(Quote(node.id()));
+  }
+  Report(placeholders, "site", "whose name may stand for none", notes);
+  FindStraySites(topology, notes);
+  FindOddLengths(topology, notes);
+  FindMostlyDown(topology.links(), "link", notes);
+  FindMostlyDown(topology.nodes(), "site", notes);
+  FindMostlyDown(topology.srlgs(), "SRLG", notes);
+  FindLostCapacities(topology, notes);
+}
+
+}  // namespace nines
