@@ -25,7 +25,9 @@ std::string SiteName(const v1::Route& route, const std::string& id) {
     if (position < path.node_labels_size())
       return path.node_labels(static_cast<int>(position));
   }
-  return id;
+  const std::string& label =
+      id == route.source() ? route.source_label() : route.destination_label();
+  return label.empty() ? id : label;
 }
 
 std::string AllSites(const v1::Route& route) {

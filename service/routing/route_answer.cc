@@ -148,6 +148,10 @@ v1::Route RenderRoute(const Snapshot& snapshot, NodeId source,
   v1::Route route;
   route.set_source(snapshot.node(source).id());
   route.set_destination(snapshot.node(destinations[0]).id());
+  if (paths.empty()) {
+    route.set_source_label(snapshot.node(source).label());
+    route.set_destination_label(snapshot.node(destinations[0]).label());
+  }
   route.set_revision(snapshot.revision());
   for (const std::string& warning : snapshot.warnings())
     route.add_warnings(warning);

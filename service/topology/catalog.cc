@@ -194,12 +194,23 @@ absl::StatusOr<SnapshotPtr> Catalog::Newest(const std::string& name) {
 }
 
 absl::StatusOr<SnapshotPtr> Catalog::Resolve(const v1::TopologyRef& reference) {
-  if (!reference.has_inline_topology())
-    return Get(reference.name(), reference.revision());
-  if (reference.revision() != 0)
+  if (reference.has_inline_topology() && reference.revision() != 0)
     return BadRequest("only a stored topology has revisions");
-  return Snapshot::Create(reference.inline_topology(),
-                          Snapshot::Use::kOneRequest);
+  SnapshotPtr snapshot;
+  if (reference.has_inline_topology()) {
+    NINES_ASSIGN_OR_RETURN(snapshot,
+                           Snapshot::Create(reference.inline_topology(),
+                                            Snapshot::Use::kOneRequest));
+  } else {
+    NINES_ASSIGN_OR_RETURN(snapshot,
+                           Get(reference.name(), reference.revision()));
+  }
+  const auto& warnings = snapshot->topology().import_warnings();
+  if (reference.strict() && !warnings.empty())
+    return BadFile("--strict refuses a topology that was read with ",
+                   Count(warnings.size(), "warning"),
+                   ", the first: ", warnings[0]);
+  return snapshot;
 }
 
 absl::StatusOr<v1::ListTopologiesResponse> Catalog::List(

@@ -18,7 +18,8 @@ v1::Inspection Inspect(const Snapshot& snapshot) {
   inspection.set_demand_count(topology.demands_size());
   inspection.set_revision(snapshot.revision());
   *inspection.mutable_warnings() = topology.import_warnings();
-  for (const std::string& warning : snapshot.warnings())
+  for (const std::string& warning :
+       DescribeAssumptions(topology, snapshot.assumptions()))
     inspection.add_warnings(warning);
 
   auto& components = *inspection.mutable_components();

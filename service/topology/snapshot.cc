@@ -21,6 +21,27 @@ absl::Status Unknown(const char* kind, const std::string& id,
                Quote(id), suggestion.Hint());
 }
 
+// Every route and every booking repeats them, so those of the import are
+// bounded.
+std::vector<std::string> WarningsOf(const v1::Topology& topology,
+                                    const Assumptions& assumptions) {
+  constexpr size_t kMostBytes = 4096;
+  std::vector<std::string> warnings;
+  size_t bytes = 0;
+  for (const std::string& warning : topology.import_warnings()) {
+    if (bytes + warning.size() > kMostBytes) continue;
+    bytes += warning.size() + sizeof warning;
+    warnings.push_back(warning);
+  }
+  if (const size_t rest = topology.import_warnings_size() - warnings.size();
+      rest > 0)
+    warnings.push_back(Count(rest, "more warning") +
+                       " about the topology's file; nines inspect shows all");
+  for (std::string& warning : DescribeAssumptions(topology, assumptions))
+    warnings.push_back(std::move(warning));
+  return warnings;
+}
+
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<Snapshot>> Snapshot::Create(
@@ -38,7 +59,13 @@ Snapshot::Snapshot(std::unique_ptr<v1::Topology> topology, TopologyIndex index,
       index_(std::move(index)),
       network_(BuildSpec(*topology_, index_, assumptions_)),
       graph_(network_, use == Use::kManyRequests),
-      warnings_(DescribeAssumptions(*topology_, assumptions_)) {
+      warnings_(WarningsOf(*topology_, assumptions_)) {
+  for (const LinkId id : network_.links()) {
+    for (const std::string& alias : link(id).aliases()) {
+      auto& named = links_by_alias_[alias];
+      if (named.empty() || named.back() != id) named.push_back(id);
+    }
+  }
   nodes_by_name_.reserve(network_.node_count());
   for (const NodeId id : network_.nodes()) {
     has_labels_ = has_labels_ || !node(id).label().empty();
@@ -82,6 +109,10 @@ std::vector<RiskId> Snapshot::RisksNamed(v1::ElementKind kind,
   if (const auto found = ids.find(name); found != ids.end())
     risks.push_back(links ? Network::Risk(LinkId{found->second})
                           : network_.Risk(SrlgId{found->second}));
+  if (const auto found = links_by_alias_.find(name);
+      links && risks.empty() && found != links_by_alias_.end()) {
+    for (const LinkId id : found->second) risks.push_back(Network::Risk(id));
+  }
   return risks;
 }
 
@@ -111,6 +142,14 @@ std::optional<NodeId> Snapshot::NodeWithId(const std::string& id) const {
 
 absl::StatusOr<LinkId> Snapshot::FindLink(const std::string& id) const {
   if (const std::optional<LinkId> found = LinkWithId(id)) return *found;
+  if (const auto found = links_by_alias_.find(id);
+      found != links_by_alias_.end()) {
+    if (found->second.size() == 1) return found->second[0];
+    return Error(v1::ERROR_REASON_AMBIGUOUS_NAME, Quote(id),
+                 " is an alias of the links ",
+                 Quote(link(found->second[0]).id()), " and ",
+                 Quote(link(found->second[1]).id()), "; use an id");
+  }
   return Unknown("link", id, topology_->links());
 }
 

@@ -33,13 +33,15 @@ class Snapshot {
   const Network& network() const { return network_; }
   const RoutingGraph& graph() const { return graph_; }
   const Assumptions& assumptions() const { return assumptions_; }
-  // The defaults that every availability here rests on, as sentences.
+  // What every answer here rests on, as sentences: how its file was read, and
+  // the defaults.
   const std::vector<std::string>& warnings() const { return warnings_; }
   size_t EstimatedBytes() const;
   bool has_labels() const { return has_labels_; }
 
   // By id, else by label, else by either in any letter case.
   absl::StatusOr<NodeId> FindNode(const std::string& name) const;
+  // By id, else by alias.
   absl::StatusOr<LinkId> FindLink(const std::string& id) const;
   absl::StatusOr<RiskId> FindRisk(const v1::Element& element) const;
   // Those that FindRisk would choose among; quick when there are none.
@@ -79,6 +81,8 @@ class Snapshot {
   // From each folded id and label to its nodes.
   absl::flat_hash_map<std::string, absl::InlinedVector<NodeId, 1>>
       nodes_by_name_;
+  absl::flat_hash_map<std::string_view, absl::InlinedVector<LinkId, 1>>
+      links_by_alias_;
 };
 
 using SnapshotPtr = std::shared_ptr<const Snapshot>;
