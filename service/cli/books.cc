@@ -17,7 +17,8 @@ struct ListArguments {
   std::string topology;
   std::string id;
   v1::ReservationFilter filter;
-  std::string csv;
+  std::string table;
+  bool xlsx = false;
   bool watch = false;
   std::optional<uint64_t> after;
 };
@@ -60,13 +61,14 @@ absl::Status WatchEvents(ListArguments& arguments) {
 
 absl::Status ExportTable(ListArguments& arguments) {
   v1::ExportReservationsRequest request;
+  request.set_xlsx(arguments.xlsx);
   request.set_topology(arguments.topology);
   *request.mutable_filter() = arguments.filter;
   NINES_ASSIGN_OR_RETURN(const auto table,
                          arguments.session.client().ExportReservations(
                              request, arguments.session.options()));
   arguments.session.WarnOfAll(table.warnings());
-  return WriteFile(arguments.csv, table.content());
+  return WriteFile(arguments.table, table.content());
 }
 
 absl::Status ListAll(ListArguments& arguments) {
@@ -85,7 +87,7 @@ absl::StatusOr<Exit> ShowBooks(ListArguments& arguments) {
   Session& session = arguments.session;
   const bool watch = arguments.watch || arguments.after;
   if (int{!arguments.id.empty()} + int{watch} +
-          int{arguments.filter.ByteSizeLong() > 0 || !arguments.csv.empty()} >
+          int{arguments.filter.ByteSizeLong() > 0 || !arguments.table.empty()} >
       1)
     return BadRequest(
         "give at most one of: an ID, --watch, or filters and --csv");
@@ -99,9 +101,9 @@ absl::StatusOr<Exit> ShowBooks(ListArguments& arguments) {
         session.client().GetReservation(request, session.options()));
     return ShowReservation(session, reservation);
   }
-  NINES_RETURN_IF_ERROR(watch                   ? WatchEvents(arguments)
-                        : arguments.csv.empty() ? ListAll(arguments)
-                                                : ExportTable(arguments));
+  NINES_RETURN_IF_ERROR(watch                     ? WatchEvents(arguments)
+                        : arguments.table.empty() ? ListAll(arguments)
+                                                  : ExportTable(arguments));
   return Exit::kDone;
 }
 
@@ -161,7 +163,15 @@ void AddBookCommands(Command& program) {
   list.Text("ID", "", "The reservation's id", arguments.id);
   list.Text("--csv", "FILE",
             "Instead, write them as a table that nines adopt reads",
-            arguments.csv);
+            arguments.table);
+  list.Option("--xlsx", "FILE", "The same as a workbook",
+              [&](const std::string& path) {
+                if (!arguments.table.empty())
+                  return BadRequest("give --csv or --xlsx, not both");
+                arguments.table = path;
+                arguments.xlsx = true;
+                return absl::OkStatus();
+              });
   list.Flag(
       "--watch",
       "Instead, print each impairment, restoration and expiry as it comes",

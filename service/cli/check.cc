@@ -21,12 +21,13 @@ struct CircuitArguments {
   v1::AdoptCircuitsRequest adopt;
   std::string csv;
   std::string html;
+  std::string xlsx;
 };
 
 absl::Status FillList(const CircuitArguments& arguments,
                       v1::CircuitList& list) {
   NINES_ASSIGN_OR_RETURN(*list.mutable_table(), ReadFile(arguments.table));
-  *list.mutable_options() = arguments.session.table_options();
+  *list.mutable_options() = arguments.session.LastTableOptions();
   *list.mutable_common() = arguments.common;
   return absl::OkStatus();
 }
@@ -178,6 +179,7 @@ absl::StatusOr<Exit> Check(CircuitArguments& arguments) {
   if (!arguments.table.empty())
     NINES_RETURN_IF_ERROR(FillList(arguments, *request.mutable_circuits()));
   request.set_csv(!arguments.csv.empty());
+  request.set_xlsx(!arguments.xlsx.empty());
   request.set_map(!arguments.html.empty());
   // The circuits are kept as text, which is far smaller.
   v1::CircuitCheck rest;
@@ -193,6 +195,7 @@ absl::StatusOr<Exit> Check(CircuitArguments& arguments) {
         rest.mutable_warnings()->MergeFrom(part.warnings());
         *rest.mutable_csv() += part.csv();
         *rest.mutable_map() += part.map();
+        *rest.mutable_xlsx() += part.xlsx();
         if (part.has_summary()) *rest.mutable_summary() = part.summary();
       }));
   if (session.json()) {
@@ -208,6 +211,8 @@ absl::StatusOr<Exit> Check(CircuitArguments& arguments) {
   }
   if (request.csv())
     NINES_RETURN_IF_ERROR(WriteFile(arguments.csv, rest.csv()));
+  if (request.xlsx())
+    NINES_RETURN_IF_ERROR(WriteFile(arguments.xlsx, rest.xlsx()));
   if (request.map())
     NINES_RETURN_IF_ERROR(WriteFile(arguments.html, rest.map()));
   return rest.summary().impaired_count() > 0 ? Exit::kNotMet : Exit::kDone;
@@ -261,8 +266,8 @@ void AddCheckCommands(Command& program) {
       "check",
       "Find the circuits that break their rules, or are not really protected");
   arguments.session.AddNetwork(check);
-  check.Text(
-      "--circuits", "FILE",
+  check.Table(
+      "--circuits",
       "A table of circuits; without it, the stored topology's reservations",
       arguments.table);
   check.Flag("--improve",
@@ -270,6 +275,8 @@ void AddCheckCommands(Command& program) {
              [&] { arguments.check.set_improve(true); });
   check.Text("--csv", "FILE", "Also write the answer as a table",
              arguments.csv);
+  check.Text("--xlsx", "FILE", "Also write the answer as a workbook",
+             arguments.xlsx);
   check.Text("--html", "FILE", "Also draw the answer on a map, in one page",
              arguments.html);
   AddRuleOptions(check, arguments.common);

@@ -153,9 +153,10 @@ void AddReservationCommands(Command& program) {
   reserve.Text("--id", "ID",
                "Yours for the reservation; repeating the command is safe",
                *booking.mutable_id());
-  reserve.Text("--batch", "FILE",
-               "Instead, a table of requests with ids: all are booked, or none",
-               arguments.batch);
+  reserve.Table(
+      "--batch",
+      "Instead, a table of requests with ids: all are booked, or none",
+      arguments.batch);
   reserve.Number("--hold", "SECONDS", "Book only for so long, unless confirmed",
                  [&](double seconds) { booking.set_hold_seconds(seconds); });
   AddPathOption(

@@ -87,6 +87,18 @@ void Command::Text(const std::string& name, const std::string& value,
       times);
 }
 
+void Command::Table(const std::string& name, const std::string& help,
+                    std::string& target, Times times) {
+  Option(
+      name, name.starts_with('-') ? "FILE" : "", help,
+      [&target, shared = shared_](const std::string& path) {
+        target = path;
+        shared->tables_given += path.empty() ? 0 : 1;
+        return absl::OkStatus();
+      },
+      times);
+}
+
 void Command::Number(const std::string& name, const std::string& value,
                      const std::string& help,
                      const std::function<void(double)>& set) {

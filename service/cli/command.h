@@ -50,6 +50,11 @@ class Command {
   void Text(const std::string& name, const std::string& value,
             const std::string& help, std::string& target,
             Times times = Times::kAtMostOnce);
+  // The path of a table that the command reads.
+  void Table(const std::string& name, const std::string& help,
+             std::string& target, Times times = Times::kAtMostOnce);
+  // How many of those the command line gives, once it is parsed.
+  const int& tables_given() const { return shared_->tables_given; }
   void Required(const std::string& name, const std::string& help,
                 std::string& target) {
     Text(name, "", help, target, Times::kOnce);
@@ -91,6 +96,7 @@ class Command {
     std::vector<std::shared_ptr<void>> arguments;
     std::deque<DescribedCommand> commands;
     Action chosen;
+    int tables_given = 0;
   };
 
   Command(CLI::App& app, Shared& shared, DescribedCommand& described)

@@ -72,8 +72,8 @@ absl::StatusOr<Exit> RunEstimate(EstimateArguments& arguments) {
   if (!arguments.types.empty()) {
     NINES_ASSIGN_OR_RETURN(*request.mutable_types(), ReadFile(arguments.types));
   }
-  *request.mutable_options() = session.table_options();
   NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
+  *request.mutable_options() = session.LastTableOptions();
   auto response = session.client().EstimateFigures(request, session.options());
   if (ReasonOf(response.status()) == v1::ERROR_REASON_AMBIGUOUS_DATE) {
     request.set_date_order(AskForOrder(response.status()));
@@ -102,7 +102,8 @@ void AddEstimateCommand(Command& program) {
   auto& arguments = command.Arguments<EstimateArguments>();
   v1::EstimateFiguresRequest& request = arguments.request;
   arguments.session.AddNetwork(command);
-  command.Required("LOG", "A table of element, start and end", arguments.log);
+  command.Table("LOG", "A table of element, start and end", arguments.log,
+                Command::Times::kOnce);
   command.Text("--from", "DATE", "The first day that the log covers",
                *request.mutable_period_start(), Command::Times::kOnce);
   command.Text("--to", "DATE", "The last", *request.mutable_period_end(),
@@ -111,9 +112,9 @@ void AddEstimateCommand(Command& program) {
       "-o,--output", "FILE",
       "Write the network with its new figures, in the format of the ending",
       arguments.output);
-  command.Text("--types", "FILE",
-               "A table of element and type, to pool each type apart",
-               arguments.types);
+  command.Table("--types",
+                "A table of element and type, to pool each type apart",
+                arguments.types);
   command.Choice<v1::Estimator>(
       "--method",
       {{"pooled", v1::ESTIMATOR_POOLED}, {"svr", v1::ESTIMATOR_SVR}},

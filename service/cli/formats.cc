@@ -1,7 +1,9 @@
 // nines inspect and export.
+#include <unistd.h>
 #include <iostream>
 
 #include "absl/strings/str_format.h"
+#include "service/base/names.h"
 #include "service/cli/commands.h"
 #include "service/cli/export_file.h"
 #include "service/cli/map_option.h"
@@ -13,6 +15,7 @@ namespace {
 Command::Choices<v1::ExportFormat> FormatNames() {
   return {{"json", v1::EXPORT_FORMAT_JSON},
           {"csv", v1::EXPORT_FORMAT_CSV},
+          {"xlsx", v1::EXPORT_FORMAT_XLSX},
           {"graphml", v1::EXPORT_FORMAT_GRAPHML},
           {"geojson", v1::EXPORT_FORMAT_GEOJSON}};
 }
@@ -23,13 +26,41 @@ std::string Counted(
                        : absl::StrCat(names.size(), ": ", ListedAll(names));
 }
 
-absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map) {
+void PrintColumns(
+    const google::protobuf::RepeatedPtrField<v1::ColumnReading>& columns) {
+  const auto brief = [](const std::string& text) {
+    size_t end = std::min<size_t>(text.size(), 40);
+    while (!IsUtf8(std::string_view(text).substr(0, end))) --end;
+    return end == text.size() ? text : text.substr(0, end) + "...";
+  };
+  std::map<std::string, TextRows> tables;
+  for (const v1::ColumnReading& column : columns) {
+    TextRows& rows = tables[column.table()];
+    if (rows.empty())
+      rows.push_back({"in the file", "taken for", "unit", "written",
+                      "understood", "note"});
+    rows.push_back({column.header(),
+                    column.field().empty() ? "(skipped)" : column.field(),
+                    column.unit(), brief(column.before()),
+                    brief(column.after()), column.note()});
+  }
+  for (const auto& [table, rows] : tables) {
+    std::cout << "\n" << Printable(table) << ":\n";
+    PrintTable(rows, 2);
+  }
+}
+
+absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map,
+                             bool explain) {
+  if (explain && session.remote())
+    return BadRequest("--explain shows how a file is read; leave out --server");
   v1::InspectTopologyRequest request;
   NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
   NINES_ASSIGN_OR_RETURN(
-      const v1::Inspection inspection,
+      v1::Inspection inspection,
       session.client().InspectTopology(request, session.options()));
   session.WarnOfAll(inspection.warnings());
+  if (explain) *inspection.mutable_columns() = session.imported().columns();
   NINES_RETURN_IF_ERROR(map.Write(session, inspection.revision()));
   if (session.PrintedJson(inspection)) return Exit::kDone;
   TextRows rows = {
@@ -52,7 +83,9 @@ absl::StatusOr<Exit> Inspect(Session& session, const MapOption& map) {
       {"SRLGs that split it", Counted(inspection.splitting_srlgs())});
   rows.push_back(
       {"Links with assumed figures", Counted(inspection.assumed_links())});
+  if (explain) rows.push_back({"Format", session.imported().format()});
   PrintTable(rows);
+  PrintColumns(inspection.columns());
   return Exit::kDone;
 }
 
@@ -65,6 +98,9 @@ absl::Status ExportToFile(Session& session, v1::ExportTopologyRequest request,
         path.ends_with("." + ending))
       request.set_format(format);
   }
+  if (request.format() == v1::EXPORT_FORMAT_XLSX && path.empty() &&
+      !session.json() && isatty(STDOUT_FILENO) != 0)
+    return BadRequest("a workbook is no text; give a FILE to write it to");
   NINES_ASSIGN_OR_RETURN(const auto response, session.client().ExportTopology(
                                                   request, session.options()));
   session.WarnOfAll(response.warnings());
@@ -83,11 +119,15 @@ void AddFileCommands(Command& program) {
   auto& map = inspect.Arguments<MapOption>();
   session.AddNetwork(inspect);
   map.Add(inspect);
+  auto& explain = inspect.Arguments<bool>();
+  inspect.Flag("--explain",
+               "Also show what each column or attribute was taken for",
+               explain);
   session.AddCommonOptions(inspect);
-  inspect.Run([&] { return Inspect(session, map); });
+  inspect.Run([&] { return Inspect(session, map, explain); });
 
   Command write = program.Subcommand(
-      "export", "Write a network as JSON, CSV, GraphML or GeoJSON");
+      "export", "Write a network as JSON, CSV, a workbook, GraphML or GeoJSON");
   auto& request = write.Arguments<v1::ExportTopologyRequest>();
   auto& path = write.Arguments<std::string>();
   session.AddNetwork(write);

@@ -47,17 +47,20 @@ struct PlanArguments {
   MapOption map;
   v1::JobSpec spec;
   std::string csv;
+  std::string xlsx;
 };
 
 absl::Status WriteFiles(PlanArguments& arguments, const v1::Job& job) {
   Session& session = arguments.runner.session();
-  if (!arguments.csv.empty()) {
+  for (const std::string* path : {&arguments.csv, &arguments.xlsx}) {
+    if (path->empty()) continue;
     v1::ExportPlanRequest request;
+    request.set_xlsx(path == &arguments.xlsx);
     request.set_job(job.id());
     NINES_ASSIGN_OR_RETURN(
         const auto table,
         session.client().ExportPlan(request, session.file_options()));
-    NINES_RETURN_IF_ERROR(WriteFile(arguments.csv, table.content()));
+    NINES_RETURN_IF_ERROR(WriteFile(*path, table.content()));
   }
   return arguments.map.Write(session, job);
 }
@@ -78,6 +81,8 @@ void AddPlanCommand(Command& program) {
   arguments.options.Add(command, plan);
   command.Text("--csv", "FILE", "Also write the routes as a table",
                arguments.csv);
+  command.Text("--xlsx", "FILE", "Also write the routes as a workbook",
+               arguments.xlsx);
   arguments.map.Add(command);
   AddRouteOptions(command, *plan.mutable_route());
   arguments.runner.AddOptions(command);

@@ -13,9 +13,9 @@ class PlanOptions {
         command, "--to",
         "The concentrator; with several, each site takes its best",
         [&](const std::string& name) { plan.add_concentrators(name); });
-    command.Text("--demands,--assignments", "FILE",
-                 "Instead, a table of source, destination and perhaps δ",
-                 demands_);
+    command.Table("--demands,--assignments",
+                  "Instead, a table of source, destination and perhaps δ",
+                  demands_);
     command.Flag("--topology-demands",
                  "Instead, the demands in the network's file",
                  [&] { plan.set_topology_demands(true); });

@@ -90,8 +90,8 @@ void AddProtectionCommand(Command& program) {
   auto& path = command.Arguments<std::string>();
   v1::ProtectionSpec& spec = *job.mutable_protection();
   runner.session().AddNetwork(command);
-  command.Text(
-      "--demands", "FILE",
+  command.Table(
+      "--demands",
       "JSON with routes, or a table of ends (default the network's demands)",
       path);
   command.Integer("--sensitivities", "N", "Give each demand's N largest",

@@ -12,8 +12,8 @@ void RouteSubject::Add(Command& command) {
   AddListOption(
       command, "--to", "Instead, the plan to these concentrators",
       [this](const std::string& name) { plan_.add_concentrators(name); });
-  command.Text("--demands", "FILE", "Instead, the plan of these demands",
-               demands_path_);
+  command.Table("--demands", "Instead, the plan of these demands",
+                demands_path_);
   command.Flag("--topology-demands",
                "Instead, the plan of the network's demands",
                [this] { plan_.set_topology_demands(true); });

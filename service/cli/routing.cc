@@ -164,8 +164,8 @@ void AddRouteCommand(Command& program) {
   routing.session.AddNetwork(route);
   route.Text("S", "", "The source", *routing.spec.mutable_source());
   route.Text("T", "", "The destination", *routing.spec.mutable_destination());
-  route.Text("--requests", "FILE", "A table of requests, instead of S and T",
-             routing.requests);
+  route.Table("--requests", "A table of requests, instead of S and T",
+              routing.requests);
   route.Flag("--job",
              "Run it as a job, without a budget, until proven or Ctrl-C",
              routing.as_job);
@@ -188,8 +188,8 @@ void AddRouteCommand(Command& program) {
   auto& comparing = compare.Arguments<RouteArguments>();
   auto& comparison = compare.Arguments<v1::CompareMethodsRequest>();
   comparing.session.AddNetwork(compare);
-  compare.Text("--requests", "FILE", "A table of requests", comparing.requests,
-               Command::Times::kOnce);
+  compare.Table("--requests", "A table of requests", comparing.requests,
+                Command::Times::kOnce);
   compare.Choice<v1::Method>(
       "--method", MethodNames(), "Only some of",
       [&](auto method) { comparison.add_methods(method); },

@@ -20,6 +20,28 @@ namespace {
 
 constexpr const char* kOwnTopology = "file";
 
+// To the outermost lists of warnings that the message has.
+void AddToWarnings(const std::vector<std::string>& warnings,
+                   google::protobuf::Message& message) {
+  const auto& reflection = *message.GetReflection();
+  if (const auto* list = message.GetDescriptor()->FindFieldByName("warnings")) {
+    for (const std::string& warning : warnings)
+      reflection.AddString(&message, list, warning);
+    return;
+  }
+  std::vector<const google::protobuf::FieldDescriptor*> fields;
+  reflection.ListFields(message, &fields);
+  for (const auto* field : fields) {
+    if (field->message_type() == nullptr || field->is_map()) continue;
+    if (!field->is_repeated())
+      AddToWarnings(warnings, *reflection.MutableMessage(&message, field));
+    for (int i = 0;
+         field->is_repeated() && i < reflection.FieldSize(message, field); ++i)
+      AddToWarnings(warnings,
+                    *reflection.MutableRepeatedMessage(&message, field, i));
+  }
+}
+
 std::string SystemError() { return std::generic_category().message(errno); }
 
 }  // namespace
@@ -102,6 +124,27 @@ void Session::AddTableOptions(Command& command) {
         return absl::OkStatus();
       },
       Command::Times::kAny);
+  tables_given_ = &command.tables_given();
+  const auto repeated = [&](const char* name, const char* value,
+                            const char* help, auto* texts) {
+    command.Option(
+        name, value, help,
+        [texts](const std::string& text) {
+          *texts->Add() = text;
+          return absl::OkStatus();
+        },
+        Command::Times::kAny);
+  };
+  repeated("--ignore-column", "HEADER", "Pass over a column without a warning",
+           tables.mutable_ignored_columns());
+  repeated("--sheet", "NAME",
+           "Of a workbook; or for one kind of table, as nodes=NAME",
+           tables.mutable_sheets());
+  command.Flag("--strict", "Make each warning about a file an error",
+               [&tables] { tables.set_strict(true); });
+  repeated("--accept", "TEXT",
+           "With --strict, let warnings with this text pass",
+           tables.mutable_accepted_warnings());
   command.Text("--separator", "CHAR",
                "Between cells, if not a comma, semicolon, tab or bar",
                *tables.mutable_separator());
@@ -167,6 +210,8 @@ absl::Status Session::Open(v1::TopologyRef& topology) {
         "put");
   }
   topology.set_name(remote() ? network_ : kOwnTopology);
+  topology.set_strict(remote() && import_.options().strict() &&
+                      import_.options().accepted_warnings().empty());
   NINES_RETURN_IF_ERROR(Connect());
   if (std::exchange(opened_, true) || remote()) return absl::OkStatus();
   v1::PutTopologyRequest request;
@@ -175,11 +220,21 @@ absl::Status Session::Open(v1::TopologyRef& topology) {
   return client_->PutTopology(request).status();
 }
 
+v1::TableOptions Session::OptionsFor(bool last) const {
+  v1::TableOptions options = import_.options();
+  const auto excuse = [&](const std::string& option) {
+    if (!last || matched_.contains(option)) options.add_may_not_match(option);
+  };
+  for (const auto& [key, header] : import_.options().columns()) excuse(key);
+  for (const std::string& sheet : import_.options().sheets()) excuse(sheet);
+  return options;
+}
+
 absl::StatusOr<Text> Session::ReadText(const std::string& path) {
   NINES_ASSIGN_OR_RETURN(const v1::File file, ReadFile(path));
   std::vector<std::string> warnings;
   absl::StatusOr<Text> text =
-      DecodeText(file, table_options().encoding(), warnings);
+      DecodeText(file, import_.options().encoding(), warnings);
   WarnOfAll(warnings);
   return text;
 }
@@ -189,17 +244,24 @@ absl::StatusOr<v1::ReadTableResponse> Session::ReadTable(
   v1::ReadTableRequest request;
   NINES_ASSIGN_OR_RETURN(*request.mutable_file(), ReadFile(path));
   request.set_kind(kind);
-  *request.mutable_options() = table_options();
+  const bool network_to_come = !remote() && !opened_ && !network_.empty();
+  *request.mutable_options() =
+      OptionsFor(++tables_read_ >= *tables_given_ && !network_to_come);
   *request.mutable_common() = common;
   NINES_RETURN_IF_ERROR(Connect());
   NINES_ASSIGN_OR_RETURN(v1::ReadTableResponse table,
                          client_->ReadTable(request, file_options()));
   WarnOfAll(table.warnings());
+  table_warnings_.insert(table_warnings_.end(), table.warnings().begin(),
+                         table.warnings().end());
+  matched_.insert(table.matched_options().begin(),
+                  table.matched_options().end());
   return table;
 }
 
 absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {
   v1::ImportTopologyRequest request = import_;
+  *request.mutable_options() = OptionsFor(tables_read_ >= *tables_given_);
   NINES_ASSIGN_OR_RETURN(*request.mutable_file(), ReadFile(path));
   if (!nodes_path_.empty()) {
     NINES_ASSIGN_OR_RETURN(*request.mutable_nodes(), ReadFile(nodes_path_));
@@ -210,10 +272,12 @@ absl::StatusOr<v1::Topology> Session::Import(const std::string& path) {
   if (!srlgs_path_.empty()) {
     NINES_ASSIGN_OR_RETURN(*request.mutable_srlgs(), ReadFile(srlgs_path_));
   }
-  NINES_ASSIGN_OR_RETURN(v1::ImportTopologyResponse response,
+  NINES_ASSIGN_OR_RETURN(imported_,
                          client_->ImportTopology(request, file_options()));
-  WarnOfAll(response.topology().import_warnings());
-  return std::move(*response.mutable_topology());
+  WarnOfAll(imported_.topology().import_warnings());
+  matched_.insert(imported_.matched_options().begin(),
+                  imported_.matched_options().end());
+  return std::move(*imported_.mutable_topology());
 }
 
 void Session::Warn(const std::string& warning) {
@@ -222,8 +286,15 @@ void Session::Warn(const std::string& warning) {
 }
 
 bool Session::PrintedJson(const google::protobuf::Message& message) const {
-  if (json_) std::cout << ToJson(message) << "\n";
-  return json_;
+  if (!json_) return false;
+  std::unique_ptr<google::protobuf::Message> warned;
+  if (!table_warnings_.empty()) {
+    warned.reset(message.New());
+    warned->CopyFrom(message);
+    AddToWarnings(table_warnings_, *warned);
+  }
+  std::cout << ToJson(warned == nullptr ? message : *warned) << "\n";
+  return true;
 }
 
 absl::StatusOr<v1::File> ReadFile(const std::string& path) {

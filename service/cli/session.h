@@ -31,7 +31,10 @@ class Session {
 
   bool json() const { return json_; }
   bool remote() const { return !address_.empty(); }
-  const v1::TableOptions& table_options() const { return import_.options(); }
+  // For a call that reads tables itself. Comes after Open.
+  v1::TableOptions LastTableOptions() const { return OptionsFor(true); }
+  // How the network's file was read, once it is open.
+  const v1::ImportTopologyResponse& imported() const { return imported_; }
 
   // Only the first time.
   absl::Status Connect();
@@ -83,7 +86,9 @@ class Session {
   void WarnOfAll(const Warnings& warnings) {
     for (const std::string& warning : warnings) Warn(warning);
   }
-  // With --json, prints the message and returns true.
+  // With --json, prints the message and returns true. Its warnings get those
+  // about
+  // the tables that were read for it.
   bool PrintedJson(const google::protobuf::Message& message) const;
   // An answer's warnings, and then the answer as JSON or by `print`.
   template <class Answer>
@@ -96,6 +101,10 @@ class Session {
 
  private:
   absl::StatusOr<ClientOptions> WithCredentials(ClientOptions options) const;
+
+  // An option for tables must match in some file, so only the last one can
+  // tell.
+  v1::TableOptions OptionsFor(bool last) const;
 
   std::string address_;
   bool tls_wanted_ = false;
@@ -111,6 +120,14 @@ class Session {
   bool opened_ = false;
   CallOptions options_;
   v1::ImportTopologyRequest import_;
+  // Without its topology.
+  v1::ImportTopologyResponse imported_;
+  const int* tables_given_ = nullptr;
+  int tables_read_ = 0;
+  // The options for tables that some file has matched.
+  std::set<std::string> matched_;
+  // About the tables other than the network's, which no answer knows of.
+  std::vector<std::string> table_warnings_;
   std::unique_ptr<Server> own_server_;
   std::optional<Client> client_;
   std::set<std::string> warned_;

@@ -102,8 +102,8 @@ void AddSpineCommand(Command& program) {
                       [&](double value) { spine.set_on_availability(value); });
   command.Probability("--off", "Outside it (default each link's own)",
                       [&](double value) { spine.set_off_availability(value); });
-  command.Text("--links", "FILE", "A table of id, on and off for single links",
-               arguments.table);
+  command.Table("--links", "A table of id, on and off for single links",
+                arguments.table);
   command.Choice<v1::SpineObjective>(
       "--objective",
       {{"working", v1::SPINE_OBJECTIVE_WORKING},
@@ -117,9 +117,8 @@ void AddSpineCommand(Command& program) {
                                  "Which backup a pair takes", [&](auto choice) {
                                    spine.set_backup(choice);
                                  });
-  command.Text("--demands", "FILE",
-               "A table of the pairs that count, with volumes",
-               arguments.demands);
+  command.Table("--demands", "A table of the pairs that count, with volumes",
+                arguments.demands);
   command.Flag("--topology-demands", "Take those from the network's file",
                [&] { spine.set_topology_demands(true); });
   command.Flag("--paths", "Show each pair's working path and backup",

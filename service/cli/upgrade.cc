@@ -54,9 +54,9 @@ void AddUpgradeCommand(Command& program) {
   v1::PlanSpec& plan = *upgrade.mutable_plan();
   runner.session().AddNetwork(command);
   options.Add(command, plan);
-  command.Text("--candidates", "FILE",
-               "A table of new and improved links, with their costs",
-               candidates, Command::Times::kOnce);
+  command.Table("--candidates",
+                "A table of new and improved links, with their costs",
+                candidates, Command::Times::kOnce);
   command.Number("--budget", "COST", "Choose a set that costs no more",
                  [&](double cost) { upgrade.set_budget(cost); });
   command.Integer("--max-paths", "K", "Of a route (default 2)", [&](int count) {

@@ -4,6 +4,7 @@
 #include "core/routing/evaluator.h"
 #include "service/base/call.h"
 #include "service/formats/csv.h"
+#include "service/formats/csv_workbook.h"
 #include "service/formats/text.h"
 #include "service/jobs/job_queue.h"
 
@@ -93,6 +94,10 @@ absl::StatusOr<v1::ExportPlanResponse> calls::ExportPlan(
   NINES_RETURN_IF_ERROR(CheckPlan(plan));
   v1::ExportPlanResponse response;
   response.set_content(PlanCsv(plan));
+  if (request.xlsx()) {
+    NINES_ASSIGN_OR_RETURN(*response.mutable_content(),
+                           CsvAsWorkbook(response.content(), "Plan"));
+  }
   return response;
 }
 

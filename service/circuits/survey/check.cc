@@ -6,6 +6,7 @@
 #include "core/circuits/unavoidable.h"
 #include "service/circuits/survey/check_files.h"
 #include "service/circuits/survey/improve.h"
+#include "service/formats/csv_workbook.h"
 
 namespace nines {
 namespace {
@@ -142,6 +143,7 @@ absl::StatusOr<Survey> SurveyFor(const v1::CheckCircuitsRequest& request,
   }
   if (topology.has_inline_topology())
     return BadRequest("give circuits: only a stored topology has reservations");
+  NINES_RETURN_IF_ERROR(call.catalog.Resolve(topology).status());
   return SurveyReservations(topology.name(), topology.revision(), call,
                             reporter);
 }
@@ -172,6 +174,7 @@ absl::Status calls::CheckCircuits(const v1::CheckCircuitsRequest& request,
   part.mutable_warnings()->Assign(survey.warnings.begin(),
                                   survey.warnings.end());
   if (request.csv()) part.set_csv(CheckTableHeader(new_paths));
+  std::string table = CheckTableHeader(new_paths);
   Clock::time_point last = Clock::now();
   int done = 0;
   for (const size_t index : order) {
@@ -180,6 +183,7 @@ absl::Status calls::CheckCircuits(const v1::CheckCircuitsRequest& request,
     // A search that was cut short must not pass for the best.
     NINES_RETURN_IF_ERROR(reporter.GoOn());
     if (request.csv()) *part.mutable_csv() += CheckTableRow(checked, new_paths);
+    if (request.xlsx()) table += CheckTableRow(checked, new_paths);
     if (request.map()) AddToMap(survey, index, checked, map);
     if (++done == std::ssize(order) ||
         (part.circuits_size() < kCircuitsInPart &&
@@ -194,6 +198,9 @@ absl::Status calls::CheckCircuits(const v1::CheckCircuitsRequest& request,
     last = Clock::now();
   }
   *part.mutable_summary() = checker.Summary();
+  if (request.xlsx()) {
+    NINES_ASSIGN_OR_RETURN(*part.mutable_xlsx(), CsvAsWorkbook(table, "Check"));
+  }
   if (request.map()) {
     AddToMap(part.summary(), map);
     NINES_ASSIGN_OR_RETURN(*part.mutable_map(),

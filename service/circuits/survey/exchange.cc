@@ -10,6 +10,7 @@
 #include "service/circuits/survey/survey.h"
 #include "service/formats/circuit_table.h"
 #include "service/formats/csv.h"
+#include "service/formats/csv_workbook.h"
 
 namespace nines {
 namespace {
@@ -173,6 +174,10 @@ absl::StatusOr<v1::ExportReservationsResponse> calls::ExportReservations(
   } while (!listing.page_token().empty());
   v1::ExportReservationsResponse response;
   response.set_content(std::move(table).Finish());
+  if (request.xlsx()) {
+    NINES_ASSIGN_OR_RETURN(*response.mutable_content(),
+                           CsvAsWorkbook(response.content(), "Circuits"));
+  }
   if (!trimmed.empty())
     response.add_warnings(
         "left out the elements and reservations that no longer exist from the "
