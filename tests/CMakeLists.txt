@@ -52,6 +52,7 @@ nines_library(nines_test_support
     support/probes.cc
     support/process.cc
     support/stores.cc
+    support/workbooks.cc
   USES nines_oracle nines_service_formats nines_service_store nines::sdk GTest::gmock)
 target_compile_options(nines_test_support PRIVATE -O0)
 target_precompile_headers(nines_test_support PRIVATE <filesystem> <fstream> <random> <thread>
@@ -94,7 +95,7 @@ endforeach()
 # Every build compiles the fuzzer's entry; only deploy/fuzz can link it.
 nines_library(nines_fuzz_entry SOURCES fuzz/main.cc)
 if(NINES_SANITIZE MATCHES fuzzer)
-  add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_entry> fuzz/parsers.cc)
+  add_executable(nines_fuzz $<TARGET_OBJECTS:nines_fuzz_entry> fuzz/parsers.cc support/workbooks.cc)
   target_link_libraries(nines_fuzz PRIVATE nines_service_formats -fsanitize=fuzzer)
 endif()
 

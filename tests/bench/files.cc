@@ -11,6 +11,7 @@
 #include "tests/bench/bench.h"
 #include "tests/support/browser.h"
 #include "tests/support/process.h"
+#include "tests/support/workbooks.h"
 
 namespace nines::bench {
 namespace {
@@ -20,6 +21,8 @@ namespace {
 struct Format {
   const char* name;
   std::array<const char*, 5> parts;
+  // Packs it, if it is a workbook's.
+  std::string (*pack)(const std::string&) = nullptr;
 };
 
 std::string Ring(const Format& format, int nodes) {
@@ -32,12 +35,62 @@ std::string Ring(const Format& format, int nodes) {
                                       {"$1", absl::StrCat((i + 1) % nodes)}}));
     }
   }
-  return absl::StrReplaceAll(text, {{",]", "]"}});
+  return format.pack == nullptr ? absl::StrReplaceAll(text, {{",]", "]"}})
+                                : format.pack(text);
+}
+
+std::string Shorts(std::initializer_list<size_t> numbers) {
+  std::string bytes;
+  for (const size_t number : numbers)
+    bytes += {static_cast<char>(number), static_cast<char>(number >> 8)};
+  return bytes;
+}
+
+// Two words a row, as BIFF8 labels.
+std::string XlsOfPairs(const std::string& words) {
+  const std::string start = Shorts({0x809, 2, 0x600});
+  const std::string end = Shorts({0x0A, 0});
+  // The one sheet is called S, and starts at byte 23.
+  std::string records =
+      start + Shorts({0x85, 9, 23, 0, 0, 1}) + "S" + end + start;
+  size_t cell = 0;
+  for (const absl::string_view word :
+       absl::StrSplit(words, ' ', absl::SkipEmpty())) {
+    absl::StrAppend(
+        &records,
+        Shorts({0x204, 9 + word.size(), cell / 2, cell % 2, 0, word.size()}),
+        std::string(1, 0), word);
+    ++cell;
+  }
+  return test::XlsAround(records + end);
 }
 
 std::vector<Format> Formats() {
   return {
       {"CSV", {"source,target,length_km\n", "", "", "n$0,n$1,50\n", ""}},
+      {".xlsx",
+       {"<sheetData><row><c t='str'><v>from</v></c><c "
+        "t='str'><v>to</v></c></row>",
+        "", "", "<row><c><v>$0</v></c><c><v>$1</v></c></row>", "</sheetData>"},
+       [](const std::string& xml) { return test::XlsxAround(xml); }},
+      {".ods",
+       {"<table><table-row><table-cell><p>from</p></"
+        "table-cell><table-cell><p>to</p></table-cell></table-row>",
+        "", "",
+        "<table-row><table-cell><p>$0</p></table-cell><table-cell><p>$1</p></"
+        "table-cell></table-row>",
+        "</table>"},
+       test::OdsAround},
+      {".xls, half as large", {"from to ", "", "", "$0 $1 ", ""}, XlsOfPairs},
+      {"RFC 8345 XML",
+       {"<network><network-id>n</network-id>",
+        "<node><node-id>$0</node-id></node>", "",
+        "<link><link-id>$0</link-id><source><source-node>$0</source-node></"
+        "source><destination><dest-node>$1</dest-node></destination></link>",
+        "</network>"}},
+      {"Adjacency",
+       {R"({"nodes":[)", R"({"id":$0},)", R"(],"adjacency":[)",
+        R"([{"id":$1,"km":50}],)", "]}"}},
       {"JSON",
        {R"({"nodes":[)", R"({"id":"$0"},)", R"(],"links":[)",
         R"({"id":"$0","source":"$0","target":"$1"},)", "]}"}},
@@ -103,8 +156,11 @@ void Files() {
       "Reading rings of 10,000 and 100,000 sites",
       {"Format", "Time", "Ten times as large", "Memory", "Ten times as large"});
   for (const Format& format : Formats()) {
-    const auto [seconds, megabytes] = MeasureImport(format, 10'000);
-    const auto [more_seconds, more_megabytes] = MeasureImport(format, 100'000);
+    // Its sheet has 65,536 rows.
+    const int nodes = format.pack == XlsOfPairs ? 5'000 : 10'000;
+    const auto [seconds, megabytes] = MeasureImport(format, nodes);
+    const auto [more_seconds, more_megabytes] =
+        MeasureImport(format, 10 * nodes);
     Row({format.name, Millis(seconds), "×" + Ratio(more_seconds / seconds),
          absl::StrFormat("%.1f MB", megabytes),
          "×" + Ratio(more_megabytes / megabytes)});

@@ -9,6 +9,7 @@
 #include "service/formats/import.h"
 #include "service/formats/outage_log.h"
 #include "service/formats/read_table.h"
+#include "tests/support/workbooks.h"
 
 namespace nines {
 namespace {
@@ -91,6 +92,9 @@ bool ReadOutages(const v1::File& file) {
 }  // namespace
 
 bool Fuzz(std::string_view target, std::string content) {
+  // Damage to a packed file hardly ever gets past its checksums.
+  if (target == "worksheet") content = test::XlsxAround(content);
+  if (target == "spreadsheet") content = test::OdsAround(content);
   v1::ImportTopologyRequest request;
   request.mutable_file()->set_content(std::move(content));
   if (target == "requests") return ReadOtherTables(request.file());

@@ -11,7 +11,9 @@ absl::StatusOr<v1::ReadTableResponse> Read(const std::string& options,
                                            const std::string& content) {
   v1::ReadTableRequest request = Proto{"file { name: 't.csv' } " + options};
   request.mutable_file()->set_content(content);
-  return ReadAnyTable(request);
+  absl::StatusOr<v1::ReadTableResponse> table = ReadAnyTable(request);
+  if (table.ok()) table->clear_columns();
+  return table;
 }
 
 TEST(ReadTable, GivesEachKindItsRows) {

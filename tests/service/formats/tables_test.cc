@@ -55,7 +55,7 @@ TEST(Tables, NameTheLineAndColumnOfAFault) {
   const std::string head = "id,source,target,unavailability\nl1,a,b,0.1\n";
   EXPECT_THAT(Read(head + "l2,b,c,often\n"),
               FailsWith(bad_file, "links.csv, line 3, column 4"));
-  EXPECT_THAT(Read(head + "l2,b,c,NaN\n"), FailsWith(bad_file, "not a number"));
+  EXPECT_THAT(Read(head + "l2,b,c,inf\n"), FailsWith(bad_file, "not a number"));
   EXPECT_THAT(Read(head + "l2,b,c,1.5\n"),
               FailsWith(bad_file, "not a probability"));
   EXPECT_THAT(Read(head + "l2,b,c,0,5\n"),
@@ -68,12 +68,12 @@ TEST(Tables, NameTheLineAndColumnOfAFault) {
               FailsWith(bad_topology, "target is missing"));
   EXPECT_THAT(Read("source;target;length\na;b;1,234\n"),
               FailsWith(bad_file, "--decimal-mark"));
-  EXPECT_THAT(Read("source,target,length (ft)\na,b,1\n"),
-              FailsWith(bad_file, "unit \"ft\""));
+  EXPECT_THAT(Read("source,target,length (furlongs)\na,b,1\n"),
+              FailsWith(bad_file, "unit \"furlongs\""));
   EXPECT_THAT(Read("source,target,cost,cost\na,b,1,2\n"),
               FailsWith(bad_file, "columns 3 and 4"));
   EXPECT_THAT(Read("x,y\n1,2\n"), FailsWith(bad_file, "no column \"source\""));
-  EXPECT_THAT(Read("PK\x03\x04"), FailsWith(bad_file, "save the sheet as CSV"));
+  EXPECT_THAT(Read("PK\x03\x04"), FailsWith(bad_file, "damaged archive"));
   EXPECT_THAT(Read(" \n"), FailsWith(bad_file, "empty"));
 }
 

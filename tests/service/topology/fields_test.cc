@@ -77,7 +77,10 @@ v1::Topology ReadBack(const v1::Topology& topology, v1::ExportFormat format) {
   v1::ImportTopologyRequest request;
   request.mutable_file()->set_content(
       Value(Export(*Checked(topology), format)).content());
-  return Value(Import(request)).topology();
+  v1::Topology back = Value(Import(request)).topology();
+  // Not every value that is tried is plausible.
+  back.clear_import_warnings();
+  return back;
 }
 
 TEST(Fields, APatchReplacesEachAndNeverAppends) {
