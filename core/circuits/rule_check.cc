@@ -107,8 +107,8 @@ std::vector<RiskShare> RuleCheck::SharedRisks() const {
   return shares;
 }
 
-std::vector<Breach> RuleCheck::Breaches() {
-  std::vector<Breach> breaches;
+std::vector<RuleBreach> RuleCheck::Breaches() {
+  std::vector<RuleBreach> breaches;
   CheckTarget(breaches);
   const int count = circuit_->path_count();
   if (count > 1 && down_ != 0)
@@ -123,14 +123,14 @@ std::vector<Breach> RuleCheck::Breaches() {
   rules_.Start(*network_, circuit_->rules);
   CheckMeasures(breaches);
   CheckElements(breaches);
-  std::ranges::stable_sort(breaches, {}, &Breach::rule);
+  std::ranges::stable_sort(breaches, {}, &RuleBreach::rule);
   return breaches;
 }
 
-void RuleCheck::CheckTarget(std::vector<Breach>& breaches) const {
+void RuleCheck::CheckTarget(std::vector<RuleBreach>& breaches) const {
   const RouteQuery& rules = circuit_->rules;
   if (DownChance(weight_) < 1 && weight_ <= TargetWeight(rules)) return;
-  Breach breach = {Rule::kTarget, down_, OutOfService(down_)};
+  RuleBreach breach = {Rule::kTarget, down_, OutOfService(down_)};
   if (rules.target) {
     breach.value = DownChance(weight_);
     breach.limit = rules.target->value();
@@ -144,7 +144,7 @@ void RuleCheck::CheckTarget(std::vector<Breach>& breaches) const {
   breaches.push_back(std::move(breach));
 }
 
-void RuleCheck::CheckMeasures(std::vector<Breach>& breaches) const {
+void RuleCheck::CheckMeasures(std::vector<RuleBreach>& breaches) const {
   const RouteQuery& rules = circuit_->rules;
   if (!rules.limits.any() && rules.max_delay_difference_ms == kInfinity) return;
   const std::vector<Path>& paths = circuit_->paths;
@@ -182,10 +182,10 @@ void RuleCheck::CheckMeasures(std::vector<Breach>& breaches) const {
   });
 }
 
-void RuleCheck::CheckElements(std::vector<Breach>& breaches) const {
+void RuleCheck::CheckElements(std::vector<RuleBreach>& breaches) const {
   const RouteQuery& rules = circuit_->rules;
-  Breach shared = {Rule::kDisjointness};
-  Breach excluded = {Rule::kExclusion};
+  RuleBreach shared = {Rule::kDisjointness};
+  RuleBreach excluded = {Rule::kExclusion};
   for (const RiskId risk : risks()) {
     const PathSet users = UsersOf(risk);
     const PathSet bound = users & circuit_->not_fixed();
@@ -199,7 +199,7 @@ void RuleCheck::CheckElements(std::vector<Breach>& breaches) const {
       excluded.risks.push_back(risk);
     }
   }
-  Breach astray = {Rule::kVia};
+  RuleBreach astray = {Rule::kVia};
   ForEachPath(
       rules.via.empty() ? 0 : circuit_->standing() & circuit_->not_fixed(),
       [&](int path) {
@@ -209,14 +209,14 @@ void RuleCheck::CheckElements(std::vector<Breach>& breaches) const {
   for (const NodeId node : rules.via) {
     if (node != rules.source) astray.risks.push_back(network_->Risk(node));
   }
-  for (Breach* breach : {&shared, &excluded, &astray}) {
+  for (RuleBreach* breach : {&shared, &excluded, &astray}) {
     if (breach->paths != 0) breaches.push_back(std::move(*breach));
   }
 }
 
-Breach RuleCheck::Overlap(const Circuit& other, bool asks,
-                          bool is_asked) const {
-  Breach breach = {Rule::kDiversity};
+RuleBreach RuleCheck::Overlap(const Circuit& other, bool asks,
+                              bool is_asked) const {
+  RuleBreach breach = {Rule::kDiversity};
   ForEachPath(other.standing(), [&](int path) {
     network_->ForEachRisk(other.rules.source, other.paths[path],
                           [&](RiskId risk) {

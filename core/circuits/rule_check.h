@@ -49,7 +49,7 @@ enum class Rule {
 };
 
 // The schema's Impairment says which risks go with each rule.
-struct Breach {
+struct RuleBreach {
   Rule rule;
   PathSet paths = 0;
   std::vector<RiskId> risks{};
@@ -80,17 +80,17 @@ class RuleCheck {
   std::vector<RiskShare> SharedRisks() const;
 
   // Of every rule but diversity, in the order of Rule.
-  std::vector<Breach> Breaches();
+  std::vector<RuleBreach> Breaches();
   // What it shares with another circuit, though it `asks` to be diverse from
   // that one or `is_asked` by it. No risks if that is nothing.
-  Breach Overlap(const Circuit& other, bool asks, bool is_asked) const;
+  RuleBreach Overlap(const Circuit& other, bool asks, bool is_asked) const;
 
  private:
   // From a set of the evaluator's paths, which are the standing ones, to ours.
   PathSet Spread(PathSet set) const;
-  void CheckTarget(std::vector<Breach>& breaches) const;
-  void CheckMeasures(std::vector<Breach>& breaches) const;
-  void CheckElements(std::vector<Breach>& breaches) const;
+  void CheckTarget(std::vector<RuleBreach>& breaches) const;
+  void CheckMeasures(std::vector<RuleBreach>& breaches) const;
+  void CheckElements(std::vector<RuleBreach>& breaches) const;
 
   const Network* network_ = nullptr;
   const Circuit* circuit_ = nullptr;

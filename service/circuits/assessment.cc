@@ -124,10 +124,10 @@ void Assessor::Assess(const CircuitSet& circuits, size_t index,
   now.clear_shared_risks();
   for (const RiskShare& share : check_.SharedRisks())
     RenderRisk(snapshot_, share, *now.add_shared_risks());
-  for (const Breach& breach : check_.Breaches()) AddBreach(breach, "", now);
+  for (const RuleBreach& breach : check_.Breaches()) AddBreach(breach, "", now);
   for (const CircuitSet::Partner& partner : circuits.PartnersOf(index)) {
     const NamedCircuit& other = circuits[partner.index];
-    const Breach overlap =
+    const RuleBreach overlap =
         check_.Overlap(other, partner.asks, partner.is_asked);
     if (!overlap.risks.empty()) AddBreach(overlap, other.id, now);
   }
@@ -200,7 +200,7 @@ void Assessor::AddOverbooking(const NamedCircuit& circuit,
   }
 }
 
-void Assessor::AddBreach(const Breach& breach, const std::string& other,
+void Assessor::AddBreach(const RuleBreach& breach, const std::string& other,
                          v1::Reservation& now) const {
   v1::Finding& finding = *now.add_findings();
   for (const RiskId risk : breach.risks)

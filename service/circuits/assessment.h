@@ -23,7 +23,7 @@ class Assessor {
  private:
   void AddPathStates(const NamedCircuit& circuit, v1::Reservation& now) const;
   void AddOverbooking(const NamedCircuit& circuit, v1::Reservation& now) const;
-  void AddBreach(const Breach& breach, const std::string& other,
+  void AddBreach(const RuleBreach& breach, const std::string& other,
                  v1::Reservation& now) const;
 
   const Snapshot& snapshot_;

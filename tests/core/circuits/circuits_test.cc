@@ -51,7 +51,8 @@ TEST(RuleCheck, FindsJustTheRulesThatAreBroken) {
       shared.insert(share.risk);
     EXPECT_EQ(shared, oracle::SharedRisks(network, circuit));
     std::set<Rule> broken;
-    for (const Breach& breach : check.Breaches()) broken.insert(breach.rule);
+    for (const RuleBreach& breach : check.Breaches())
+      broken.insert(breach.rule);
     EXPECT_EQ(broken, oracle::BrokenRules(network, circuit));
     for (const Rule rule : broken) ++seen[rule];
   }
@@ -68,7 +69,7 @@ TEST(RuleCheck, FindsWhatTwoCircuitsShareInEitherDirection) {
     const Circuit other = WornCircuit(random, network);
     check.Start(network, one);
     const auto overlap = [&](bool asks, bool is_asked) {
-      const Breach breach = check.Overlap(other, asks, is_asked);
+      const RuleBreach breach = check.Overlap(other, asks, is_asked);
       return std::set(breach.risks.begin(), breach.risks.end());
     };
     std::set<RiskId> forward = oracle::Overlap(network, one, other);
