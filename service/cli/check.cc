@@ -45,7 +45,7 @@ absl::Status ReadParts(Session& session,
   options.stop = interrupt.token();
   size_t faults = 0;
   const absl::Cleanup erase = EraseBar;
-  const absl::Status status = (session.client().*call)(
+  absl::Status status = (session.client().*call)(
       request,
       [&](const Part& part) {
         EraseBar();

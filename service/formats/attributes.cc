@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <span>
 
 #include "absl/strings/str_join.h"
 #include "service/base/limits.h"
@@ -75,7 +76,7 @@ absl::Status Arrange(std::vector<Sheet::Entry>& entries) {
 }  // namespace
 
 absl::Status AttributeReader::Set(Owner owner, const std::string& name,
-                                  std::string value) {
+                                  std::string value, bool quoted) {
   Gathered& gathered = gathered_[owner];
   const auto [column, fresh] =
       gathered.columns.try_emplace(name, gathered.names.size());
@@ -86,7 +87,7 @@ absl::Status AttributeReader::Set(Owner owner, const std::string& name,
                  " different attributes");
   const int count = owner == kNode ? draft_.topology.nodes_size()
                                    : draft_.topology.links_size();
-  const CellKind kind = KindOfValue(value);
+  const CellKind kind = quoted ? CellKind::kText : KindOfValue(value);
   if (!value.empty())
     gathered.sheet.entries.push_back({count - 1 + kFirstElementRow,
                                       column->second,

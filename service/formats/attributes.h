@@ -15,8 +15,11 @@ class AttributeReader {
 
   explicit AttributeReader(Draft& draft) : draft_(draft) {}
 
-  // Of the draft's newest node or link. Given again, it makes a list.
-  absl::Status Set(Owner owner, const std::string& name, std::string value);
+  // Of the draft's newest node or link. Given again, it makes a list. `quoted`
+  // says that
+  // a person may have written it, with either decimal mark.
+  absl::Status Set(Owner owner, const std::string& name, std::string value,
+                   bool quoted);
   // Names one that cannot be read, such as an object.
   void Skip(const std::string& name) { skipped_.insert(name); }
   // The draft's node at that position only holds others together in a drawing.

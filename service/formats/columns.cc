@@ -66,6 +66,9 @@ void AddRequestColumns(TableSchema& schema) {
        {"min_paths", "minimumpaths", kNumber},
        {"max_paths", "paths k maximumpaths", kNumber},
        {"disjoint", "disjointness"},
+       FlagColumn("disjoint_links", "linkdisjoint disjointlink"),
+       FlagColumn("disjoint_nodes", "nodedisjoint disjointnode"),
+       FlagColumn("disjoint_srlgs", "srlgdisjoint disjointsrlg"),
        {"max_delay_ms",
         "maxdelay maxlatency maximumdelay maximumlatency delaylimit "
         "latencylimit ?delay ?latency",

@@ -130,9 +130,10 @@ class GmlReader {
         return BadFile("a double quote is never closed");
       if (token == Token::kEnd || token == Token::kClose)
         return BadFile(Quote(key), " has no value");
-      NINES_RETURN_IF_ERROR(token == Token::kOpen
-                                ? Open(absl::AsciiStrToLower(key))
-                                : Set(key, lexer_.value()));
+      NINES_RETURN_IF_ERROR(
+          token == Token::kOpen
+              ? Open(absl::AsciiStrToLower(key))
+              : Set(key, lexer_.value(), token == Token::kText));
     }
     if (!lists_.empty())
       return BadFile(Quote(lists_.back()),
@@ -161,7 +162,8 @@ class GmlReader {
     return lists_.size() == 2 && lists_[0] == "graph" && lists_[1] == list;
   }
 
-  absl::Status Set(const std::string& key, const std::string& value) {
+  absl::Status Set(const std::string& key, const std::string& value,
+                   bool quoted) {
     const auto is = [&](const char* name) {
       return absl::EqualsIgnoreCase(key, name);
     };
@@ -172,12 +174,13 @@ class GmlReader {
       if (is("isGroup") && value != "0")
         attributes_.MarkGroup(draft_.topology.nodes_size() - 1);
       if (is("isGroup") || is("gid")) return absl::OkStatus();
-      if (!is("id")) return attributes_.Set(AttributeReader::kNode, key, value);
+      if (!is("id"))
+        return attributes_.Set(AttributeReader::kNode, key, value, quoted);
       node.set_id(value);
     } else if (In("edge")) {
       v1::Link& link = *draft_.topology.mutable_links()->rbegin();
       if (!is("source") && !is("target"))
-        return attributes_.Set(AttributeReader::kLink, key, value);
+        return attributes_.Set(AttributeReader::kLink, key, value, quoted);
       *(is("source") ? link.mutable_source() : link.mutable_target()) = value;
     }
     return absl::OkStatus();

@@ -22,6 +22,8 @@ class GraphMlReader {
     for (const pugi::xml_node key : file_.root().children("key")) {
       const char* id = key.attribute("id").value();
       names_[id] = key.attribute("attr.name").as_string(id);
+      if (std::string_view(key.attribute("attr.type").value()) == "string")
+        texts_.insert(names_[id]);
       if (!key.child("default").empty()) defaults_.push_back(key);
       if (defaults_.size() > kMaxDefaults) {
         return file_.At(
@@ -82,7 +84,8 @@ class GraphMlReader {
       given.insert(name);
       if (inner.empty()) {
         NINES_RETURN_IF_ERROR(
-            file_.At(data, attributes_.Set(owner, name, data.child_value())));
+            file_.At(data, attributes_.Set(owner, name, data.child_value(),
+                                           texts_.contains(name))));
       } else if (const pugi::xml_node label = inner.child("NodeLabel");
                  owner == AttributeReader::kNode && *label.child_value() != 0) {
         drawn_label = label.child_value();
@@ -98,7 +101,8 @@ class GraphMlReader {
       if ((domain == "all" || domain == xml.name()) &&
           given.insert(name).second)
         NINES_RETURN_IF_ERROR(file_.At(
-            key, attributes_.Set(owner, name, key.child_value("default"))));
+            key, attributes_.Set(owner, name, key.child_value("default"),
+                                 texts_.contains(name))));
     }
     return draft_.CheckSize();
   }
@@ -108,6 +112,8 @@ class GraphMlReader {
   AttributeReader attributes_;
   std::map<std::string, std::string> names_;
   std::vector<pugi::xml_node> defaults_;
+  // The names whose type is string.
+  std::set<std::string> texts_;
   std::vector<bool> one_way_;
 };
 

@@ -54,8 +54,8 @@ std::string WithoutBrackets(const std::string& cell) {
 
 // One column's header from its two rows. `group` is the nearest upper cell,
 // since a merged one is saved in CSV with empty cells beside it.
-std::string Joined(const HeaderMatcher& matcher, const std::string& upper,
-                   const std::string& group, const std::string& lower) {
+std::string JoinCells(const HeaderMatcher& matcher, const std::string& upper,
+                      const std::string& group, const std::string& lower) {
   if (lower.empty() || upper == lower) return upper;
   if (!upper.empty() &&
       (IsUnit(WithoutBrackets(lower)) || lower[0] == '(' || lower[0] == '[') &&
@@ -99,8 +99,8 @@ HeaderRow JoinRows(const HeaderMatcher& matcher, const TableRow& upper,
   for (int i = 0;
        i < std::max(std::ssize(upper.cells), std::ssize(lower.cells)); ++i) {
     if (!upper.At(i).empty()) group = upper.At(i);
-    joined.cells.push_back(Joined(matcher, upper.At(i), group,
-                                  lower.At(i) == "-" ? "" : lower.At(i)));
+    joined.cells.push_back(JoinCells(matcher, upper.At(i), group,
+                                     lower.At(i) == "-" ? "" : lower.At(i)));
   }
   Score(matcher, joined);
   return joined;
@@ -121,7 +121,13 @@ bool BetterJoined(const HeaderRow& joined, const HeaderRow& upper,
   if (joined.score > std::max(upper.score, lower.score)) return true;
   if (upper.score >= lower.score) {
     // An id and two ends must not be taken for units.
-    return joined.score == upper.score && OnlyNamesUnits(upper_row, lower_row);
+    const bool has_groups =
+        std::ranges::count(upper_row.kinds, CellKind::kSpread) > 0 ||
+        (std::ranges::count(upper_row.cells, "") > 0 && lower.score == 0 &&
+         joined.cells[0] != upper_row.cells[0] &&
+         upper_row.width() < lower_row.width());
+    return joined.score == upper.score &&
+           (has_groups || OnlyNamesUnits(upper_row, lower_row));
   }
   // The upper row may tell like columns apart, or take a meaning away.
   return joined.complete && !IsTitle(upper_row);

@@ -65,6 +65,29 @@ std::string UnitFrom(const Header& header, size_t at, Quantity quantity) {
   return "";
 }
 
+// Whether a column can be what has this in brackets, as a cost "(EUR/km)"
+// cannot. Where nothing tells, the meaning becomes a guess. An unknown unit of
+// a length or a time is an error later.
+bool FitsBrackets(const Column& column, const std::string& brackets,
+                  Meaning& meaning) {
+  if (brackets.empty() || IsEnd(column) || IsUnitOf(column.quantity, brackets))
+    return true;
+  const size_t slash = brackets.find('/');
+  const bool yes_or_no = slash != std::string::npos &&
+                         ParseFlag(Trim(brackets.substr(0, slash))).ok() &&
+                         ParseFlag(Trim(brackets.substr(slash + 1))).ok();
+  if (yes_or_no)
+    return column.shape == Column::Shape::kFlag || column.name == "disjoint";
+  const bool relative =
+      slash != std::string::npos || brackets.starts_with("per ");
+  if (column.quantity == Quantity::kNumber) return !relative;
+  if (column.quantity != Quantity::kText && column.quantity != Quantity::kRate)
+    return true;
+  if (column.name == "id" || column.name == "label") return true;
+  meaning.guessed = true;
+  return column.quantity == Quantity::kRate || (!relative && !IsUnit(brackets));
+}
+
 }  // namespace
 
 Header::Header(std::string_view cell) {
@@ -225,8 +248,21 @@ std::vector<Meaning> HeaderMatcher::MeaningsOf(const std::string& cell) const {
   std::vector<Meaning> meanings;
   if (cell.empty() || Ignores(cell)) return meanings;
   const Header header(cell);
-  if (!header.key.empty()) AddUsual(header, meanings);
-  AddEnds(header, meanings);
+  // As in "Site (A)" and "Disjoint (SRLG)", the brackets may hold part of the
+  // name.
+  if (!header.unit.empty() && !IsUnit(header.unit)) {
+    const Header whole(cell + " ");
+    AddUsual(whole, meanings);
+    AddEnds(whole, meanings);
+  }
+  if (meanings.empty() && !header.key.empty()) {
+    AddUsual(header, meanings);
+    std::erase_if(meanings, [&](Meaning& meaning) {
+      return !FitsBrackets(schema_.columns[meaning.column], header.unit,
+                           meaning);
+    });
+    AddEnds(header, meanings);
+  }
   AddNamed(cell, header, meanings);
   return meanings;
 }

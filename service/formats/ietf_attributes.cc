@@ -115,9 +115,27 @@ absl::Status TeAttributes::ReadBandwidth(const Json& bandwidth,
   return absl::OkStatus();
 }
 
+void TeAttributes::NoteSkipped(const Json& object,
+                               std::initializer_list<std::string_view> read) {
+  for (auto member = object.begin();
+       object.is_object() && member != object.end(); ++member) {
+    const std::string name = member.key().substr(member.key().rfind(':') + 1);
+    if (std::ranges::count(read, name) == 0 && !member.key().starts_with("//"))
+      skipped_.insert(Quote(name));
+  }
+}
+
 absl::Status TeAttributes::Read(const Json& json, v1::Link& link) {
   const Holders holders = HoldersOf(json);
   link.set_down(IsDown(json, holders));
+  NoteSkipped(json,
+              {"link-id", "source", "destination", "te", "supporting-link",
+               "opposite-link", "link-type", "OMS-attributes", "TE-metric",
+               "operational-state", "administrative-state"});
+  NoteSkipped(
+      *holders[0],
+      {"admin-status", "te-igp-metric", "te-default-metric", "te-delay-metric",
+       "max-link-bandwidth", "link-availability", "te-srlgs"});
   for (const char* metric : {"te-igp-metric", "te-default-metric"})
     NINES_RETURN_IF_ERROR(ReadNumber(
         FirstOf(holders, metric), [&](double cost) { link.set_cost(cost); }));
@@ -148,6 +166,8 @@ absl::Status TeAttributes::Read(const Json& json, v1::Link& link) {
 }
 
 void TeAttributes::AddWarnings() {
+  draft_.Warn("skipped", skipped_.size(), "attribute",
+              " of links: " + ListedAll(skipped_));
   for (const auto& [status, count] : statuses_)
     draft_.Warn(
         "took", count, "element",

@@ -28,7 +28,11 @@ class TeAttributes {
   bool IsDown(const Json& element, const Holders& holders);
   absl::Status ReadBandwidth(const Json& bandwidth, v1::Link& link);
 
+  void NoteSkipped(const Json& object,
+                   std::initializer_list<std::string_view> read);
+
   Draft& draft_;
+  std::set<std::string> skipped_;
   std::map<std::string, const Json*> templates_;
   // How many elements have each status that is neither up nor down.
   std::map<std::string, size_t> statuses_;

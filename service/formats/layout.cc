@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "re2/re2.h"
 #include "service/base/status.h"
@@ -29,8 +30,8 @@ class LayoutFinder {
         columns_(matcher.schema().columns),
         candidates_(columns_.size()) {
     for (int position = 0; position < std::ssize(header.cells); ++position) {
-      for (Meaning& meaning : matcher.MeaningsOf(header.cells[position]))
-        candidates_[meaning.column].push_back({std::move(meaning), position});
+      for (const Meaning& meaning : matcher.MeaningsOf(header.cells[position]))
+        candidates_[meaning.column].push_back({meaning, position});
     }
     for (Candidates& candidates : candidates_)
       std::ranges::stable_sort(candidates, {}, &Meaning::rank);
@@ -90,8 +91,37 @@ class LayoutFinder {
     return apart;
   }
 
+  // Whether any of its first cells passes the test, or all are blank.
+  bool MayHold(int position,
+               const std::function<bool(const std::string&)>& test) const {
+    int filled = 0;
+    bool passed = false;
+    ForRows([&](const TableRow& row) {
+      if (IsBlank(row.At(position))) return true;
+      passed = test(row.At(position));
+      return ++filled < kSampledRows && !passed;
+    });
+    return passed || filled == 0;
+  }
+
+  // "Active" may hold dates, and "Fit" words.
+  bool IsSomethingElse(const ColumnSource& source) const {
+    if (source.rank <= Meaning::kOwnName) return false;
+    if (source.negated)
+      return !MayHold(source.position, [](const std::string& cell) {
+        return ParseFlag(cell).ok();
+      });
+    return source.unit == kFit &&
+           !MayHold(source.position, [](const std::string& cell) {
+             return absl::ascii_isdigit(cell[0]);
+           });
+  }
+
   absl::Status Choose(size_t column) {
-    const Candidates& candidates = candidates_[column];
+    Candidates& candidates = candidates_[column];
+    std::erase_if(candidates, [&](const ColumnSource& source) {
+      return IsSomethingElse(source);
+    });
     if (candidates.empty()) return absl::OkStatus();
     Candidates& chosen = layout_.sources[column];
     const int best = candidates[0].rank;
@@ -263,7 +293,10 @@ class LayoutFinder {
   bool HeadsUnitsOf(int position, const ColumnSource& source) const {
     const std::string key = Header(header_.cells[position]).key;
     for (const std::string& word : WordsOfKind(WordKind::kUnit)) {
-      if (key == word) return position == source.position + 1;
+      if (key == word)
+        return position == source.position + 1 &&
+               MayHold(position,
+                       [](const std::string& cell) { return IsUnit(cell); });
       std::vector<std::string> rests;
       if (key.ends_with(word))
         rests = {key.substr(0, key.size() - word.size())};

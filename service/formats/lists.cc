@@ -4,7 +4,9 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "service/base/limits.h"
 #include "service/base/status.h"
 #include "service/formats/csv.h"
 #include "service/formats/numbers.h"
@@ -72,22 +74,55 @@ absl::StatusOr<std::vector<std::string>> ReadBracketed(std::string_view text) {
   return names;
 }
 
+// A comma in "Bridge (A1, km 3)" parts nothing.
+void RejoinAsides(const std::string& text, std::vector<std::string>& names) {
+  std::vector<std::string> joined;
+  size_t from = 0;
+  size_t start = 0;
+  for (const std::string& name : names) {
+    const size_t at = text.find(name, from);
+    if (at == std::string::npos) return;
+    const bool open =
+        !joined.empty() && std::ranges::count(joined.back(), '(') >
+                               std::ranges::count(joined.back(), ')');
+    if (open && Trim(std::string_view(text).substr(from, at - from)) == "," &&
+        joined.back().size() < kMaxIdBytes) {
+      joined.back() = text.substr(start, at + name.size() - start);
+    } else {
+      joined.push_back(name);
+      start = at;
+    }
+    from = at + name.size();
+  }
+  names = std::move(joined);
+}
+
 }  // namespace
 
 bool IsBlank(std::string_view text) {
   constexpr std::array kPlaceholders = std::to_array<absl::string_view>(
-      {"n/a", "n.a.", "<na>", "n/d", "k.a.", "-", "--", "---", "–", "—", "none",
-       "null", "(null)", "\\n", "nan", "[]", "{}", "()", "set()"});
+      {"n/a",   "n.a.",   "<na>",  "n/d",     "k.a.",    "-",      "--",
+       "---",   "–",      "—",     "none",    "null",    "(null)", "\\n",
+       "nan",   "[]",     "{}",    "()",      "set()",   "na",     "n.d.",
+       "s/d",   "k. a.",  "n.v.",  "ninguno", "ninguna", "nenhum", "nenhuma",
+       "aucun", "aucune", "keine", "nessuno", "nessuna"});
   if (text.empty()) return true;
-  if (text.size() > 6 || (text[0] >= '0' && text[0] <= '9')) return false;
+  if (text.size() > 7 || (text[0] >= '0' && text[0] <= '9')) return false;
   return std::ranges::any_of(kPlaceholders, [&](absl::string_view word) {
     return absl::EqualsIgnoreCase({text.data(), text.size()}, word);
   });
 }
 
+bool MayBeAName(std::string_view text) {
+  return text == "NA" ||
+         (text.size() > 1 && absl::ascii_isupper(text[0]) &&
+          std::ranges::all_of(text.substr(1), absl::ascii_islower));
+}
+
 absl::StatusOr<std::vector<std::string>> ReadList(const std::string& text) {
   if (Bracketed(text)) return ReadBracketed(text);
   std::vector<std::string> names = SplitNames(text);
+  if (text.find('(') != std::string::npos) RejoinAsides(text, names);
   std::erase_if(names, [&](const std::string& name) {
     return name.empty() || name == kListMarker ||
            (IsBlank(name) && !absl::StrContains(text, name + '"') &&

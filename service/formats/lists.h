@@ -13,6 +13,10 @@ namespace nines {
 // [].
 bool IsBlank(std::string_view text);
 
+// Whether such a word is written as a name is: there are towns called None and
+// Nan.
+bool MayBeAName(std::string_view text);
+
 // As SplitNames, and also as Python, JSON, NumPy and PostgreSQL write lists and
 // sets. Leaves out the blank names, unless they are quoted.
 absl::StatusOr<std::vector<std::string>> ReadList(const std::string& text);

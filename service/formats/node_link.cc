@@ -14,7 +14,8 @@ std::string NodeIdOf(const Json& value) {
 
 absl::Status SetAttribute(AttributeReader::Owner owner, const std::string& name,
                           const Json& value, AttributeReader& attributes) {
-  if (!value.is_structured()) return attributes.Set(owner, name, TextOf(value));
+  if (!value.is_structured())
+    return attributes.Set(owner, name, TextOf(value), value.is_string());
   std::vector<std::string> names;
   for (const Json& entry : value) {
     if (value.is_object() || entry.is_structured()) {
@@ -23,7 +24,7 @@ absl::Status SetAttribute(AttributeReader::Owner owner, const std::string& name,
     }
     if (!IsBlank(TextOf(entry))) names.push_back(TextOf(entry));
   }
-  return attributes.Set(owner, name, JoinNames(names));
+  return attributes.Set(owner, name, JoinNames(names), true);
 }
 
 absl::Status ReadNode(const Json& json, AttributeReader& attributes,

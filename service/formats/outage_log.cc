@@ -230,6 +230,9 @@ class LogReader {
           "duration",
           "has no unit; say which, as in --column duration='HEADER (min)'");
     }
+    clocks_ +=
+        !table.NamesUnit("duration") && std::ranges::count(cell, ':') == 1 ? 1
+                                                                           : 0;
     std::optional<double> hours;
     NINES_RETURN_IF_ERROR(
         table.Number("duration", [&](double value) { hours = value; }));
@@ -263,6 +266,8 @@ class LogReader {
       disagreeing_ += has_end ? 1 : 0;
       ticket.end = ticket.start + *hours;
     }
+    // Some systems write the year 9999 for an end that has not come.
+    if (ticket.end > log_.hours + 100 * kHoursPerYear) ticket.end = kInfinity;
     open_ += ticket.end == kInfinity ? 1 : 0;
     if (!(ticket.end >= ticket.start))
       return table.Fault(table.Has("end") ? "end" : "duration",
@@ -305,7 +310,13 @@ class LogReader {
                           const std::string& text) {
       notes_.Warn("", count, noun, text);
     };
-    warn(outside_, "ticket", " outside the period: skipped");
+    warn(outside_, "ticket",
+         absl::StrCat(" outside the period: skipped",
+                      log_.tickets.empty()
+                          ? "; if that is wrong, see --date-order"
+                          : ""));
+    warn(clocks_, "duration",
+         " with a colon but no unit: assumed hours:minutes");
     warn(disagreeing_, "ticket",
          " whose duration disagrees with its end: took the duration; --column "
          "duration= takes the end");
@@ -336,6 +347,7 @@ class LogReader {
   size_t unitless_ = 0;
   size_t overnight_ = 0;
   size_t open_ = 0;
+  size_t clocks_ = 0;
   bool from_1904_ = false;
   size_t dates_only_ = 0;
   bool local_times_ = false;

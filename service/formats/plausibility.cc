@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
@@ -15,6 +16,7 @@
 #include "service/base/units.h"
 #include "service/formats/headers.h"
 #include "service/formats/lists.h"
+#include "service/formats/numbers.h"
 #include "service/formats/vocabulary.h"
 #include "service/topology/figures.h"
 
@@ -59,6 +61,8 @@ void FindLookalikes(const Elements& elements, const std::string& kind,
     std::string key = PlainName(element.id());
     std::erase_if(key,
                   [](char c) { return absl::ascii_isspace(c) || c == '_'; });
+    // As pandas writes whole numbers in a column with gaps.
+    if (key.ends_with(".0")) key.resize(key.size() - 2);
     const auto [first, fresh] = seen.try_emplace(std::move(key), &element.id());
     if (!fresh)
       found.push_back(Quote(*first->second) + " and " + Quote(element.id()));
@@ -67,6 +71,11 @@ void FindLookalikes(const Elements& elements, const std::string& kind,
          "of " + kind +
              " that count as two, but differ only in case, accents or spaces",
          notes);
+}
+
+bool HasFigure(const v1::Srlg& srlg) {
+  return srlg.has_unavailability() || srlg.has_availability() ||
+         srlg.has_mtbf_hours();
 }
 
 // "D1/D2" beside "D1" or "D1/D3".
@@ -89,14 +98,49 @@ void FindJoinedSrlgs(const v1::Topology& topology, Notes& notes) {
   Findings found;
   for (const v1::Srlg& srlg : topology.srlgs()) {
     const auto own = parts(srlg.id());
-    const bool has_figure = srlg.has_unavailability() ||
-                            srlg.has_availability() || srlg.has_mtbf_hours();
-    if (!has_figure && own.size() > 1 && std::ranges::any_of(own, is_a_name))
+
+    if (!HasFigure(srlg) && own.size() > 1 &&
+        std::ranges::any_of(own, is_a_name))
       found.push_back(Quote(srlg.id()));
   }
   Report(found, "SRLG",
          "whose name may be several names, which need semicolons between them",
          notes);
+}
+
+void FindPlaceholders(const v1::Topology& topology, Notes& notes) {
+  Findings sites;
+  for (const v1::Node& node : topology.nodes()) {
+    if (IsBlank(node.id())) sites.push_back(Quote(node.id()));
+  }
+  Report(sites, "site", "whose name may stand for none", notes);
+  Findings srlgs;
+  for (const v1::Srlg& srlg : topology.srlgs()) {
+    const std::string word = FoldName(srlg.id());
+    if (!HasFigure(srlg) &&
+        ((word.size() > 1 && ParseFlag(word).ok()) || word == "0" ||
+         word == "y" || word == "?" || word == "tbd" || word == "unknown"))
+      srlgs.push_back(Quote(srlg.id()));
+  }
+  Report(srlgs, "SRLG", "whose name may only say that there is one, or none",
+         notes);
+}
+
+// That is what a footer or a row of sums becomes.
+void FindLoneLinks(const v1::Topology& topology, Notes& notes) {
+  absl::flat_hash_map<std::string_view, int> degrees;
+  for (const v1::Link& link : topology.links()) {
+    ++degrees[link.source()];
+    ++degrees[link.target()];
+  }
+  Findings found;
+  for (const v1::Link& link : topology.links()) {
+    if (topology.links_size() > 1 &&
+        degrees[link.source()] + degrees[link.target()] == 2)
+      found.push_back(Quote(link.source()) + " to " + Quote(link.target()));
+  }
+  Report(found, "link",
+         "joined to no other, as a footer or a second table would be", notes);
 }
 
 double DistanceKm(const v1::Node& a, const v1::Node& b) {
@@ -224,11 +268,8 @@ void WarnOfImplausible(const v1::Topology& topology, bool parallels_are_meant,
   FindLookalikes(topology.nodes(), "sites", notes);
   FindLookalikes(topology.srlgs(), "SRLGs", notes);
   FindJoinedSrlgs(topology, notes);
-  Findings placeholders;
-  for (const v1::Node& node : topology.nodes()) {
-    if (IsBlank(node.id())) placeholders.push_back(Quote(node.id()));
-  }
-  Report(placeholders, "site", "whose name may stand for none", notes);
+  FindPlaceholders(topology, notes);
+  FindLoneLinks(topology, notes);
   FindStraySites(topology, notes);
   FindOddLengths(topology, notes);
   FindMostlyDown(topology.links(), "link", notes);

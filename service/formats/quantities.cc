@@ -178,6 +178,11 @@ absl::StatusOr<Rate> ParseRate(std::string_view text,
   }
   rate.unit_from_outside = rest.empty();
   rate.unit = rest.empty() ? notation.unit : rest;
+  const std::string_view unit = rate.unit;
+  if (unit.size() == 4 && (unit.ends_with("B/s") || unit.ends_with("Bps")))
+    return BadRequest(
+        Quote(unit),
+        " may count bytes or bits; give the rate in Mbit/s or Gbit/s");
   return rate;
 }
 

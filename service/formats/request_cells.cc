@@ -168,6 +168,13 @@ absl::Status RequestCellReader::Read(v1::RouteSpec& spec) const {
       ReadLevel(table, "disjoint", spec, &v1::RouteSpec::mutable_disjoint));
   NINES_RETURN_IF_ERROR(
       ReadLevel(table, "diversity", spec, &v1::RouteSpec::mutable_diversity));
+  for (const auto& [column, set] :
+       {std::pair("disjoint_links", &v1::Disjointness::set_links),
+        std::pair("disjoint_nodes", &v1::Disjointness::set_nodes),
+        std::pair("disjoint_srlgs", &v1::Disjointness::set_srlgs)}) {
+    NINES_ASSIGN_OR_RETURN(const bool wanted, table.Flag(column));
+    if (wanted) (spec.mutable_disjoint()->*set)(true);
+  }
   for (const auto& [column, kind] : kExclusionColumns) {
     if (table.Cell(column).empty()) continue;
     NINES_ASSIGN_OR_RETURN(const std::vector<std::string> ids,

@@ -73,6 +73,7 @@ bool RowReader::NextOfSheet(TableRow& row) {
   row.line = entries[next_entry_].row;
   row.cells.clear();
   row.kinds.clear();
+  row.continued.clear();
   for (; next_entry_ < entries.size() && entries[next_entry_].row == row.line;
        ++next_entry_) {
     const Sheet::Entry& entry = entries[next_entry_];
@@ -84,6 +85,7 @@ bool RowReader::NextOfSheet(TableRow& row) {
     row.cells.emplace_back(
         verbatim_ || text.size() < entry.cell.text.size() ? text : Trim(text));
     row.kinds.push_back(entry.cell.kind);
+    if (entry.cell.continued) row.continued.push_back(entry.column);
   }
   return true;
 }

@@ -13,6 +13,8 @@ struct TableRow {
   std::vector<std::string> cells{};
   // Empty where all are text.
   std::vector<CellKind> kinds{};
+  // The positions of those that are merged with the cell above.
+  std::vector<int> continued{};
 
   const std::string& At(int position) const;
   CellKind KindAt(int position) const;

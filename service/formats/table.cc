@@ -83,9 +83,8 @@ Table::RowKind Table::KindOfRow() const {
   if (schema_.origin == TableSchema::Origin::kOurExport) return RowKind::kData;
   const auto first = std::ranges::find_if_not(row_.cells, IsBlank);
   if (first == row_.cells.end())
-    return row_.cells[0] == "None" || row_.cells[0] == "Nan"
-               ? RowKind::kData
-               : RowKind::kNothing;
+    return MayBeAName(row_.cells[0]) ? RowKind::kData : RowKind::kNothing;
+  if (!row_.continued.empty() && !AddsMoreThan("")) return RowKind::kNothing;
   int required = 0;
   bool lacks_one = false;
   for (size_t i = 0; i < schema_.columns.size(); ++i) {
@@ -177,12 +176,10 @@ bool Table::BlankAt(const ColumnSource& source) const {
   const Column& column = schema_.columns[source.column];
   if (column.quantity != Quantity::kText ||
       column.shape == Column::Shape::kFlag)
-    return IsBlank(cell) || cell == "NA" || cell == "NaT";
+    return IsBlank(cell) || cell == "NaT";
   const bool verbatim =
       column.required || schema_.origin == TableSchema::Origin::kOurExport;
-  // There are towns called None and Nan.
-  const bool may_be_a_name =
-      column.name == "label" && (cell == "None" || cell == "Nan");
+  const bool may_be_a_name = column.name == "label" && MayBeAName(cell);
   return verbatim || may_be_a_name ? cell.empty() : IsBlank(cell);
 }
 
@@ -207,6 +204,18 @@ bool Table::IsNumberCell(std::string_view column) const {
   const ColumnSource* source = Filled(column);
   return source != nullptr &&
          row_.KindAt(source->position) == CellKind::kNumber;
+}
+
+bool Table::Continues(std::string_view column) const {
+  return Has(column) &&
+         std::ranges::count(row_.continued, SourcesOf(column)[0].position) > 0;
+}
+
+bool Table::AddsMoreThan(std::string_view column) const {
+  return std::ranges::any_of(schema_.columns, [&](const Column& other) {
+    return other.name != column && Filled(other.name) != nullptr &&
+           !Continues(other.name);
+  });
 }
 
 std::vector<std::string> Table::AllCells(std::string_view column) const {
@@ -284,7 +293,7 @@ absl::StatusOr<double> Table::NumberAt(const ColumnSource& source) const {
   const Column& column = schema_.columns[source.column];
   const std::string& cell = row_.At(source.position);
   NINES_ASSIGN_OR_RETURN(const Notation notation, NotationAt(source));
-  const absl::StatusOr<double> number =
+  absl::StatusOr<double> number =
       ParseQuantity(cell, column.quantity, notation,
                     column.name == "longitude" ? "EW" : "NS");
   NINES_RETURN_IF_ERROR(Located(source, number.status()));
@@ -295,8 +304,16 @@ absl::StatusOr<double> Table::NumberAt(const ColumnSource& source) const {
                        " is not a probability from 0 to 1; for per cent, put % "
                        "in the cell or (%) in the header");
   }
-  if (column.name.find("unavailability") == std::string::npos && *number > 0 &&
-      *number <= 0.01 && UnitFactor(column.quantity, notation.unit) == 0.01 &&
+  const bool is_up = column.name.find("unavailability") == std::string::npos;
+  if (!is_up && *number > 0 && notation.unit.empty() &&
+      with_percent_.contains(source.position) && UnitAfterNumber(cell).empty())
+    return FaultAt(source.position,
+                   absl::StrCat(Quote(cell),
+                                " has no %, as others in its column do; say "
+                                "which it is with --column ",
+                                column.name, "='HEADER (%)' or (fraction)"));
+  if (is_up && *number > 0 && *number <= 0.01 &&
+      UnitFactor(column.quantity, notation.unit) == 0.01 &&
       UnitAfterNumber(cell).empty()) {
     return FaultAt(source.position,
                    absl::StrCat(Quote(cell),

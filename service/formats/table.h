@@ -43,6 +43,10 @@ class Table {
   // Whether it has that word, blank or not, in any letter case.
   bool Says(std::string_view column, std::string_view word) const;
   bool IsNumberCell(std::string_view column) const;
+  // Whether it is merged with the cell above.
+  bool Continues(std::string_view column) const;
+  // Whether the row has anything of its own in another column that is read.
+  bool AddsMoreThan(std::string_view column) const;
   // One for each of the file's columns that gives it and is not blank.
   std::vector<std::string> AllCells(std::string_view column) const;
   absl::StatusOr<std::vector<std::string>> List(std::string_view column) const;
@@ -92,6 +96,8 @@ class Table {
   // Whether a point is taken for it all the same, where the figure is then
   // likely.
   bool prefers_point_ = false;
+  // The positions of the columns that have % in some cell.
+  std::set<int> with_percent_;
   size_t row_count_ = 0;
   int last_line_ = 0;
   TableRow row_;

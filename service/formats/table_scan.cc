@@ -24,8 +24,9 @@ class TableScan {
     if (table_.decimal_mark_ == 0 && points_ != commas_)
       table_.decimal_mark_ = points_ ? '.' : ',';
     // Where the comma is the decimal mark, spreadsheets save with semicolons.
-    table_.prefers_point_ =
-        !commas_ && text_.sheet == nullptr && table_.header_.separator != ";";
+    table_.prefers_point_ = !commas_ &&
+                            (text_.sheet == nullptr || text_.verbatim) &&
+                            table_.header_.separator != ";";
     WarnOfRows();
     NoteColumns();
     return absl::OkStatus();
@@ -92,6 +93,7 @@ class TableScan {
       return;
     const std::string& cell = row_.At(source.position);
     Sample& sample = samples_[source.position];
+    if (cell.back() == '%') table_.with_percent_.insert(source.position);
     if (sample.line == row_.line) sample.unit = row_.At(source.unit_position);
     if (!sample.lacks_unit && source.unit.empty() && source.unit_position < 0)
       sample.lacks_unit = UnitAfterNumber(cell).empty();

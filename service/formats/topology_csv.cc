@@ -103,8 +103,12 @@ class TopologyTables {
     // Two rows alone are likelier two cables than a list of directions.
     const int mirrored = draft_.CountMirrored();
     const int count = draft_.topology.links_size();
-    if (draft_.parallels_are_meant || mirrored < 4 || 4 * mirrored < 3 * count)
-      return;
+    if (draft_.parallels_are_meant) return;
+    if (mirrored < 4 || 4 * mirrored < 3 * count)
+      return draft_.Warn(
+          "took", mirrored / 2, "pair",
+          " of rows that mirror each other for separate cables; a column "
+          "two_way settles it, with no for a direction");
     draft_.JoinDirections();
     draft_.warnings.push_back(absl::StrCat(
         mirrored == count ? "" : "nearly ",
@@ -183,7 +187,8 @@ class TopologyTables {
   }
 
   absl::Status ReadSrlgLists(const Table& table, v1::Link& link) {
-    absl::flat_hash_set<std::string> known;
+    absl::flat_hash_set<std::string> known(link.srlgs().begin(),
+                                           link.srlgs().end());
     const auto add = [&](const std::string& name) {
       const std::string id = SrlgNamed(name, table.line());
       if (known.insert(id).second) link.add_srlgs(id);
@@ -207,16 +212,28 @@ class TopologyTables {
     return draft_.CountMemberships(link.srlgs_size());
   }
 
+  // One cable may have a row for each of its ducts.
+  absl::Status ContinueLink(const Table& table) {
+    if (table.AddsMoreThan("srlgs") || one_way_.empty())
+      return table.Fault("source",
+                         "its ends are merged with those above, but it has "
+                         "figures of its own; if it is another cable, give "
+                         "each an id, and otherwise make one row of them");
+    return ReadSrlgLists(table, *draft_.topology.mutable_links()->rbegin());
+  }
+
   absl::Status ReadLink(const Table& table) {
     const int line = table.line();
     for (const char* end : {"source", "target"}) {
       const std::string& name = table.Cell(end);
-      // There are towns called None and Nan.
-      if (!name.empty() && IsBlank(name) && name != "None" && name != "Nan" &&
+      if (!name.empty() && IsBlank(name) && !MayBeAName(name) &&
           !nodes_.Knows(name))
         return table.Fault(
             end, Quote(name) + " is no site, and a link needs both its ends");
     }
+    if (table.Continues("source") && table.Continues("target") &&
+        (table.Continues("id") || table.Cell("id").empty()))
+      return ContinueLink(table);
     const std::string source = NodeNamed(table.Cell("source"), line);
     v1::Link& link = draft_.AddLink(
         table.Cell("id"), source, NodeNamed(table.Cell("target"), line), line);

@@ -95,14 +95,19 @@ constexpr auto kTranslations = std::to_array<Translation>({
     {"max_delay_ms",
      {"retardomaximo latenciamaxima ?retardo ?latencia", "atrasomaximo ?atraso",
       "delaimax delaimaximal latencemax ?delai ?latence",
-      "maxlaufzeit maximalelaufzeit maxlatenz ?laufzeit ?latenz",
+      "maxlaufzeit maximalelaufzeit maxlatenz maxverzogerung ?laufzeit ?latenz",
       "ritardomassimo latenzamassima ?ritardo ?latenza"}},
     {"max_hops",
-     {"saltosmaximos maxsaltos", "saltosmaximos", "sautsmax", "maxhops",
-      "saltimassimi"}},
+     {"saltosmaximos maxsaltos", "saltosmaximos", "sautsmax nombredesautsmax",
+      "maxhops", "saltimassimi"}},
     {"max_length_km",
      {"longitudmaxima", "comprimentomaximo", "longueurmax longueurmaximale",
       "maxlange maximalelange", "lunghezzamassima"}},
+    {"disjoint",
+     {"disjunto disjuntos", "disjunto", "disjoints", "disjunkt",
+      "disgiunto disgiunti"}},
+    {"via",
+     {"pasandopor", "passandopor", "passantpar", "uber ueber", "passandoper"}},
     {"max_paths", {"caminos", "caminhos", "chemins", "wege", "percorsi"}},
     {"path",
      {"ruta camino rutaprincipal", "rota caminho", "chemin cheminprincipal",
@@ -214,10 +219,9 @@ std::span<const std::string> WordsOfKind(WordKind kind) {
        SplitWords(
            "unit units uom unidad unidades unidade unite einheit unita")},
       {WordKind::kBeforeUnit, SplitWords("in en em")},
-      {WordKind::kWish,
-       SplitWords(
-           "target required sla planned max maximum objetivo requerida meta "
-           "objectif cible ziel soll obiettivo")},
+      {WordKind::kWish, SplitWords("target required sla planned used free "
+                                   "spare max maximum objetivo requerida meta "
+                                   "objectif cible ziel soll obiettivo")},
       {WordKind::kTotal, SplitWords("total totals subtotal grandtotal sum "
                                     "average totales suma totalgeneral "
                                     "soma totalgeral totaux somme gesamt summe "

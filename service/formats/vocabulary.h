@@ -34,7 +34,7 @@ enum class WordKind {
   kUnit,
   // Stands between a quantity and its unit.
   kBeforeUnit,
-  // Makes a figure a wish and not a fact.
+  // Above a header, makes it another figure: a wish, or a part.
   kWish,
   // Begins a row that sums up others.
   kTotal,

@@ -30,7 +30,7 @@ std::vector<std::string> WarningsOf(const v1::Topology& topology,
   size_t bytes = 0;
   for (const std::string& warning : topology.import_warnings()) {
     if (bytes + warning.size() > kMostBytes) continue;
-    bytes += warning.size() + sizeof warning;
+    bytes += warning.size() + sizeof(std::string);
     warnings.push_back(warning);
   }
   if (const size_t rest = topology.import_warnings_size() - warnings.size();

@@ -73,6 +73,12 @@ NumberFormat::NumberFormat(std::string_view code) {
   percent_ = has("%");
   clock_ = has("hs");
   date_ = has("dy") || (has("m") && !clock_ && !elapsed_);
+  // Each comma after the last digit shows it in thousands.
+  const size_t last_digit = marks.find_last_of("0#?");
+  for (size_t at = last_digit + 1;
+       last_digit != std::string::npos && at < marks.size() && marks[at] == ',';
+       ++at)
+    unit_size_ *= 1000;
   scientific_ = marks.find("e+") != std::string::npos;
   if (marks.find_first_not_of('0') == std::string::npos) digits_ = marks.size();
 }
@@ -103,8 +109,9 @@ SheetCell NumberFormat::Show(double value, bool days_from_1904) const {
   }
   if (percent_) return PercentCell(value);
   // That is what becomes of 2E1 when it is typed, and two E1 may be meant.
-  if (scientific_ && value > 0 && value < 10'000 && std::fmod(value, 10) == 0)
+  if (scientific_ && value > 0 && value <= 630 && std::fmod(value, 10) == 0)
     return {InDigits(value / 10) + "E1", CellKind::kNumber};
+  if (!unit_.empty()) value /= unit_size_;
   std::string text = InDigits(value);
   if (value >= 0 && value == std::round(value) && text.size() < digits_)
     text.insert(0, digits_ - text.size(), '0');

@@ -29,6 +29,8 @@ class NumberFormat {
   // Where a code such as 0000 adds leading zeros.
   size_t digits_ = 0;
   std::string unit_;
+  // What is shown as one of that unit.
+  double unit_size_ = 1;
 };
 
 // "99.95%" for 0.9995.

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "absl/strings/ascii.h"
@@ -50,6 +51,14 @@ std::string ShownText(pugi::xml_node cell) {
 SheetCell NumberAsShown(double number, const std::string& shown) {
   std::string unit = shown.substr(shown.find_last_of("0123456789") + 1);
   absl::StripAsciiWhitespace(&unit);
+  // "12.5 km" for 12500. The factor is in a style, which may be in another
+  // part.
+  if (IsUnit(unit) && std::abs(number) >= 1000 &&
+      std::ranges::count_if(shown, absl::ascii_isdigit) <=
+          std::log10(std::abs(number)))
+    return {"a number that its format scales to " + Quote(shown) +
+                "; give it a plain format",
+            CellKind::kError};
   if (IsUnit(unit))
     return NumberFormat("#\"" + unit + "\"").Show(number, false);
   if (shown.find("E+") != std::string::npos)

@@ -68,10 +68,10 @@ absl::Status WorkbookBuilder::FillMerged() {
     for (int row = rows.first;
          row <= rows.last && columns.first <= columns.last; ++row) {
       for (int column = columns.first; column <= columns.last; ++column) {
-        NINES_RETURN_IF_ERROR(
-            Add(row, column,
-                {cell.text,
-                 column == columns.first ? cell.kind : CellKind::kSpread}));
+        NINES_RETURN_IF_ERROR(Add(
+            row, column,
+            {cell.text, column == columns.first ? cell.kind : CellKind::kSpread,
+             row > rows.first}));
       }
     }
   }

@@ -21,6 +21,8 @@ enum class CellKind : uint8_t {
 struct SheetCell {
   std::string text;
   CellKind kind = CellKind::kText;
+  // Whether it is merged with the cell above.
+  bool continued = false;
 };
 
 // Both ends belong to it.

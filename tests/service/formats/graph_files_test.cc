@@ -25,6 +25,9 @@ TEST(Attributes, AreReadLikeColumns) {
   EXPECT_THAT(FirstLink(GmlEdge(R"(srlgs "[]")")).srlgs(), IsEmpty());
   const v1::Link open = FirstLink(GmlEdge("length_km NAN capacity +INF"));
   EXPECT_FALSE(open.has_length_km() || open.has_capacity());
+  EXPECT_EQ(FirstLink(GmlEdge(R"(mtbf_hours "175.200" mttr_hours "4,5")"))
+                .mtbf_hours(),
+            175200);
   EXPECT_THAT(Imported(GmlEdge("standby 1.5")), IsBadFile("whole number"));
   EXPECT_THAT(Value(Imported(GmlEdge("length [ value 5 ]"))),
               WarnsOf("\"length\""));

@@ -58,6 +58,22 @@ TEST(Headers, ListsAddUpAndNegationsAreUnderstood) {
       FirstLink("from,to,lit\na,b,no\n", Mapping("down", "!lit")).down());
 }
 
+TEST(Headers, MeanWhatTheirBracketsAndCellsAllow) {
+  const v1::Link link = FirstLink(
+      "Site (A),Site (Z),Cost (EUR/km),Duct (Y/N),Down "
+      "(h/yr),Active,Fit,length_km,Unit\n"
+      "a,b,3,Y,1,2020-01-01,good,5,Transmission\n");
+  EXPECT_THAT(
+      link,
+      EqualsProto(Proto{R"(id: "L1" source: "a" target: "b" length_km: 5)"}));
+  EXPECT_THAT(Value(Imported("from,to,Capacity (used)\na,b,3\n")),
+              WarnsOf("guessed"));
+  EXPECT_EQ(FirstLink("A End,,Z End,\nSite,Port,Site,Port\na,1,b,2\n").target(),
+            "b");
+  EXPECT_THAT(Imported("from,to,unavailability\na,b,0.1%\nb,c,0.05\n"),
+              IsBadFile("has no %"));
+}
+
 TEST(Units, ComeFromTheCellAColumnOrTheHeader) {
   EXPECT_DOUBLE_EQ(
       FirstLink("from,to,length,length_unit\na,b,50000,ft\n").length_km(),
@@ -96,7 +112,7 @@ TEST(Units, OfCapacitiesAreConverted) {
   EXPECT_EQ(capacities("STM-1|1G"), "155.52 1000 Mbit/s");
   EXPECT_EQ(capacities("STM-4|3|155 Mbps|2.5G", "capacity_unit: 'VC-4'"),
             "4 3 1 16 VC-4");
-  for (const char* cells : {"10G|40", "40|10G", "2E1", "high"})
+  for (const char* cells : {"10G|40", "40|10G", "2E1", "high", "10 MB/s"})
     EXPECT_EQ(capacities(cells), "refused") << cells;
 }
 
@@ -168,6 +184,10 @@ TEST(Plausibility, NamesWhatLooksWrong) {
            {"from,to\nMálaga,b\nMALAGA,c\n", "\"Málaga\" and \"MALAGA\""},
            {"from,to\na,b\na,b\nb,c\nb,c\n", "listed twice"},
            {"from,to,srlg\na,b,D1/D2\nb,c,D1\n", "may be several names"},
+           {"from,to,srlg\na,b,101\nb,c,101.0\n", "\"101\" and \"101.0\""},
+           {"from,to,duct\na,b,yes\n", "there is one, or none"},
+           {"from,to\na,b\nb,c\nPrepared by,us\n", "as a footer"},
+           {"from,to\na,b\nb,a\nb,c\n", "mirror each other"},
            {"from,to,km\na,b,42000\n", "as if in metres"},
            {"from,to,availability\na,b,0.001\n", "much of the time"},
            {"from,to,Port speed\na,b,10\n", "counts as unlimited"},
@@ -236,6 +256,15 @@ TEST(OtherTables, NameTheColumnsThatTheySkip) {
         ElementsAre(AllOf(HasSubstr("skipped"), HasSubstr("\"Colour\""))))
         << kind;
   }
+}
+
+TEST(OtherTables, TakeWhatIsDisjointFromTheHeaderToo) {
+  EXPECT_TRUE(Value(TableOfKind(v1::TABLE_KIND_REQUESTS,
+                                "From,To,Disjoint (SRLG)\na,b,yes\n"))
+                  .requests(0)
+                  .route()
+                  .disjoint()
+                  .srlgs());
 }
 
 TEST(OtherTables, ARequestsEveryFieldHasAColumn) {

@@ -40,6 +40,11 @@ TEST(OutageLogs, NameADurationThatDisagreesButNotOneThatIsRounded) {
   const std::string head =
       "Link,Start (UTC),End,Duration (h)\nl,2025-03-04 09:00,2025-03-04 10:28,";
   EXPECT_THAT(Value(LogOf(head + "1.5\n")).warnings, testing::IsEmpty());
+  EXPECT_THAT(
+      Value(
+          LogOf("Link,Start (UTC),End\nl,2025-03-04 09:00,9999-12-31 00:00\n"))
+          .warnings,
+      testing::ElementsAre(testing::HasSubstr("without an end")));
   EXPECT_THAT(Value(LogOf(head + "0.5\n")).warnings,
               testing::ElementsAre(testing::HasSubstr("disagrees")));
   EXPECT_THAT(LogOf("Link,Start date,Start time,End date,End "

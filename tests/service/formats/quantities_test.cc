@@ -59,7 +59,10 @@ TEST(Lists, AreReadAsProgramsWriteThem) {
   EXPECT_THAT(Value(ReadList(R"(["K\u00f6ln", 'it\'s'])")),
               ElementsAre("Köln", "it's"));
   EXPECT_THAT(Value(ReadList("(old) duct (2)")), ElementsAre("(old) duct (2)"));
-  for (const char* text : {"[]", "N/A", "-", "None", "nan", "set()"})
+  EXPECT_THAT(Value(ReadList("Bridge (A1, km 3), x")),
+              ElementsAre("Bridge (A1, km 3)", "x"));
+  for (const char* text :
+       {"[]", "N/A", "NA", "keine", "-", "None", "nan", "set()"})
     EXPECT_THAT(Value(ReadList(text)), IsEmpty()) << text;
   for (const char* text : {"[{'id': 'a'}]", "[['a']]", "['a]", "{'id': 3}"})
     EXPECT_FALSE(ReadList(text).ok()) << text;

@@ -109,7 +109,29 @@ TEST(Workbooks, KeepWhatAFormatSaysOfANumber) {
   EXPECT_EQ(NumberFormat("[h]:mm").Show(1.5, false).text, "36:00:00");
   EXPECT_EQ(NumberFormat("0.00\"%\"").Show(99.95, false).text, "99.95 %");
   EXPECT_EQ(NumberFormat("#,##0 \"days\"").Show(3, false).text, "3 days");
+  EXPECT_EQ(NumberFormat("0.0,\" km\"").Show(12500, false).text, "12.5 km");
   EXPECT_EQ(NumberFormat::BuiltIn(11).Show(20, false).text, "2E1");
+}
+
+TEST(Workbooks, RowsWithMergedEndsAreOneCable) {
+  const auto read = [](const std::string& third, const std::string& above,
+                       const std::string& below) {
+    const auto cell = [](const std::string& text, int rows = 1) {
+      return absl::StrCat("<table-cell number-rows-spanned='", rows, "'><p>",
+                          text, "</p></table-cell>");
+    };
+    return Imported(OdsAround(
+        absl::StrCat("<table><table-row>", cell("From"), cell("To"),
+                     cell(third), "</table-row><table-row>", cell("a", 2),
+                     cell("b", 2), cell(above), "</table-row><table-row>",
+                     cell(""), cell(""), cell(below), "</table-row></table>")));
+  };
+  EXPECT_THAT(Value(read("Duct", "d", "e")).links(),
+              testing::ElementsAre(EqualsProto(Proto{
+                  R"(id: "L1" source: "a" target: "b" srlgs: ["d", "e"])"})));
+  EXPECT_EQ(Value(read("km", "1", "")).links_size(), 1);
+  EXPECT_EQ(Value(read("ID", "x", "y")).links_size(), 2);
+  EXPECT_THAT(read("km", "1", "2"), IsBadFile("give each an id"));
 }
 
 TEST(Workbooks, NameAFormulaThatWasNeverComputed) {
