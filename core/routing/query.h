@@ -65,6 +65,10 @@ struct RouteQuery {
   // Stop as soon as the target is decided: the route then has the fewest paths,
   // but need not be the best of them. Needs a target, and no cost objective.
   bool decide_only = false;
+  // Stop once the answer is at most 1 + this times the bound. Whether the
+  // target is met, and by how few paths, is still decided exactly. With
+  // infinity, the first route will do.
+  double relative_gap = 0;
 };
 
 enum class Outcome {
@@ -93,6 +97,9 @@ struct RouteResult {
   double cost_bound = 0;
   bool proven_cheapest = false;
   uint64_t work = 0;
+  // Whether a limit on memory, which more work would not lift, ended part of
+  // the search.
+  bool out_of_memory = false;
 
   bool proven_optimal() const {
     return !paths.empty() &&

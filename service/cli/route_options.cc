@@ -91,6 +91,10 @@ void AddTargetOptions(Command& command, v1::RouteSpec& spec) {
                 [&](uint64_t steps) { search.set_max_work(steps); });
   command.Number("--seconds", "S", "The most time for one route",
                  [&](double seconds) { search.set_max_seconds(seconds); });
+  command.Probability(
+      "--gap",
+      "Stop once the route is proved within this share of the best: 1%",
+      [&](double gap) { search.set_relative_gap(gap); });
   command.Flag("--decide-only",
                "Stop once δ is decided, without seeking the best route",
                [&] { search.set_decide_only(true); });

@@ -97,6 +97,7 @@ void AddRequestColumns(TableSchema& schema) {
        {"seed"},
        {"mma_iterations", "", kNumber},
        {"complete_paths", "", kNumber},
+       {"relative_gap", "gap", kProbability},
        FlagColumn("decide_only")});
 }
 

@@ -304,7 +304,8 @@ absl::StatusOr<double> Table::NumberAt(const ColumnSource& source) const {
                        " is not a probability from 0 to 1; for per cent, put % "
                        "in the cell or (%) in the header");
   }
-  const bool is_up = column.name.find("unavailability") == std::string::npos;
+  const bool is_up = column.name.ends_with("availability") &&
+                     !column.name.ends_with("unavailability");
   if (!is_up && *number > 0 && notation.unit.empty() &&
       with_percent_.contains(source.position) && UnitAfterNumber(cell).empty())
     return FaultAt(source.position,

@@ -218,6 +218,9 @@ absl::Status ParseSearch(const v1::RouteSpec& spec, RouteRequest& request) {
   request.max_seconds = search.max_seconds();
 
   request.query.decide_only = search.decide_only();
+  NINES_RETURN_IF_ERROR(
+      CheckRange("relative_gap", search.relative_gap(), 0, 1));
+  request.query.relative_gap = search.relative_gap();
 
   const RouteQuery& query = request.query;
   if (query.decide_only &&

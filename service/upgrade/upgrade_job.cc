@@ -107,6 +107,7 @@ absl::StatusOr<Task> Prepare(const JobInput& input) {
     for (RouteQuery& query : demand) {
       query.target.reset();
       query.decide_only = false;
+      query.relative_gap = 0;
       // A new link renumbers the risks that an exclusion names.
       if (parsed.common.method.method != Method::kExact ||
           query.objective != Objective::kMostAvailable ||

@@ -38,7 +38,7 @@ size_t Bytes(const std::vector<T>& items) {
 }  // namespace
 
 double BranchAndBound::Cutoff() const {
-  return cheapest() ? incumbent_.cost() * (1 - kSearchTolerance)
+  return cheapest() ? incumbent_.Better(incumbent_.cost())
                     : incumbent_.cutoff();
 }
 
@@ -90,6 +90,7 @@ double BranchAndBound::Run(int path_count) {
   for (uint32_t expanded = 1; !queue_.empty(); ++expanded) {
     const double bound = std::min(abandoned, queue_.front().bound);
     if (queue_.front().bound >= Cutoff()) break;
+    if (TreeBytes() > kMaxTreeBytes) context_.NoteOutOfMemory();
     if (meter.exhausted() || TreeBytes() > kMaxTreeBytes ||
         (meter.work() > kPolishWork && incumbent_.Suffices(bound))) {
       return std::min(bound, Cutoff());

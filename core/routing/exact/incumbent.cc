@@ -21,11 +21,17 @@ void Incumbent::Start() {
   count_ = 0;
 }
 
+double Incumbent::Better(double best) const {
+  if (best == kInfinity) return best;
+  return std::min(best * (1 - kSearchTolerance),
+                  best / (1 + rules_.query().relative_gap));
+}
+
 Weight Incumbent::cutoff() const {
   const Weight past_target = target_ * (1 + kPastTargetShare) + kPastZeroTarget;
   if (goal_ == Goal::kCheapestOnTarget) return past_target;
   if (rules_.query().decide_only) return on_target() ? 0 : past_target;
-  const Weight better = weight_ * (1 - kSearchTolerance);
+  const Weight better = Better(weight_);
   if (on_target() || target_ == kInfinity) return better;
   // Calling a request infeasible allows no tolerance.
   return goal_ == Goal::kMostAvailableOnTarget ? past_target

@@ -42,6 +42,8 @@ class Incumbent {
   bool on_target() const { return !empty() && weight_ <= target_; }
   // Routes this heavy need no look. Never rises while the goal stays.
   Weight cutoff() const;
+  // What a weight or a cost must be below, to be worth finding beside `best`.
+  double Better(double best) const;
   // Whether a lower bound on the weight already proves all that is promised.
   bool Suffices(Weight bound) const;
 

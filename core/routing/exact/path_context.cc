@@ -9,6 +9,7 @@ void PathContext::Start(const RoutingGraph& graph, const RouteQuery& query,
   graph_ = &graph;
   rules_.Start(graph.network(), query);
   meter_.Start(control);
+  out_of_memory_ = false;
   ClearSurcharges();
   for (const RiskId risk : barred_) surcharge_[risk] = 0;
   if (surcharge_.size() < network().risk_count()) {

@@ -59,6 +59,8 @@ class PathContext {
   const RemainingTables& remaining() const { return remaining_; }
   Meter& meter() { return meter_; }
   Dijkstra& dijkstra() { return dijkstra_; }
+  void NoteOutOfMemory() { out_of_memory_ = true; }
+  bool out_of_memory() const { return out_of_memory_; }
 
   // Adds to a risk's weight until cleared; an infinite amount bans it.
   void Surcharge(RiskId risk, Weight amount) {
@@ -81,6 +83,7 @@ class PathContext {
   RouteRules rules_;
   Meter meter_;
   Dijkstra dijkstra_;
+  bool out_of_memory_ = false;
   RemainingTables remaining_;
   std::vector<Weight> weight_table_;
   IdVector<RiskId, Weight> surcharge_;

@@ -38,6 +38,7 @@ absl::StatusOr<RouteRequest> RequestFor(Survey& survey, size_t index) {
   if (request.ok()) {
     request->method.method = Method::kExact;
     request->query.decide_only = false;
+    request->query.relative_gap = 0;
   }
   return request;
 }
