@@ -2,12 +2,17 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 namespace nines {
 namespace {
 
 // About 100 MB.
 constexpr size_t kMaxLabels = 1'000'000;
+// Beyond so many, paths are listed depth first.
+constexpr size_t kListedLabelsPerNode = 4;
+// Of the limit on the weight, from one such listing to the next.
+constexpr double kFirstGrowth = 0.05;
 
 bool Contains(const std::vector<SrlgId>& srlgs, SrlgId srlg) {
   return std::ranges::find(srlgs, srlg) != srlgs.end();
@@ -66,63 +71,135 @@ inline uint32_t LabelSearch::StateOf(const Label& label) const {
          Index(label.node);
 }
 
-FoundPath LabelSearch::Run(Path& path) {
-  const Network& network = context_.network();
-  Meter& meter = context_.meter();
+void LabelSearch::Begin() {
   labels_.clear();
   heap_.clear();
   settled_.Reset(context_.remaining().weight.size());
   const NodeId source = context_.query().source;
   ordered_ = listing_ || !terms_.prefix.empty() || !node_bit_.keys().empty() ||
              !context_.query().via.empty();
-  Push({.weight = context_.Price(network.Risk(source)) +
+  Push({.weight = context_.Price(context_.network().Risk(source)) +
                   PriceOfBits(terms_.prepaid_srlgs),
         .paid_srlgs = terms_.prepaid_srlgs,
         .node = source});
+}
 
+void LabelSearch::Trace(uint32_t label, Path& path) const {
+  path.clear();
+  for (; label != 0; label = labels_[label].parent)
+    path.push_back(labels_[label].link);
+  std::ranges::reverse(path);
+}
+
+inline void LabelSearch::Expand(uint32_t id) {
+  // Label i is the prefix's first i links, since each has one successor.
+  const bool on_prefix = id < terms_.prefix.size();
+  const Label label = labels_[id];
+  for (const Arc& arc : context_.network().arcs(label.node)) {
+    if (!on_prefix || arc.link == terms_.prefix[id]) Extend(id, label, arc);
+  }
+}
+
+FoundPath LabelSearch::Run(Path& path) {
+  Meter& meter = context_.meter();
+  const size_t most_listed =
+      kListedLabelsPerNode * context_.network().node_count();
+  depth_first_ = false;
+  Begin();
   while (!heap_.empty()) {
     std::pop_heap(heap_.begin(), heap_.end());
-    const uint32_t id = heap_.back().label;
+    const Entry entry = heap_.back();
+    const uint32_t id = entry.label;
     heap_.pop_back();
     if (Dominated(labels_[id])) continue;
-    const NodeId node = labels_[id].node;
-    if (context_.rules().IsDestination(node)) {
-      path.clear();
-      for (uint32_t at = id; at != 0; at = labels_[at].parent) {
-        path.push_back(labels_[at].link);
-      }
-      std::ranges::reverse(path);
+    if (context_.rules().IsDestination(labels_[id].node)) {
+      Trace(id, path);
       return {FoundPath::kFound, labels_[id].weight};
     }
     meter.Spend(3);
-    if (meter.exhausted() || labels_.size() > kMaxLabels) {
+    if (listing_ && !terms_.cheapest &&
+        labels_.size() > std::min(most_listed, kMaxLabels))
+      return Deepen(entry.key, path);
+    if (labels_.size() > kMaxLabels) context_.NoteOutOfMemory();
+    if (meter.exhausted() || labels_.size() > kMaxLabels)
       return {FoundPath::kStopped};
-    }
-    // Label i is the prefix's first i links, since each has one successor.
-    const bool on_prefix = id < terms_.prefix.size();
     uint32_t& last = settled_.Write(StateOf(labels_[id]));
     labels_[id].next_here = last - 1;
     last = id + 1;
-    const Label label = labels_[id];
-    for (const Arc& arc : network.arcs(node)) {
-      if (!on_prefix || arc.link == terms_.prefix[id]) Extend(id, label, arc);
-    }
+    Expand(id);
   }
   return {FoundPath::kNoPath};
+}
+
+FoundPath LabelSearch::Deepen(Weight least, Path& path) {
+  const Weight limit = terms_.max_weight;
+  depth_first_ = true;
+  uint64_t last_round_work = 0;
+  for (double growth = kFirstGrowth;;) {
+    const uint64_t before = context_.meter().work();
+    const Weight tried = terms_.max_weight =
+        std::min(limit, least * (1 + growth));
+    least_too_heavy_ = kInfinity;
+    const FoundPath found = Dive(path);
+    if (found.status != FoundPath::kNoPath || tried == limit ||
+        least_too_heavy_ == kInfinity) {
+      terms_.max_weight = limit;
+      return found;
+    }
+    // A round should cost several times the last, or the repeats add up.
+    const uint64_t work = context_.meter().work() - before;
+    if (work < 3 * last_round_work) growth *= 2;
+    last_round_work = work;
+    least = std::max(tried, least_too_heavy_);
+  }
+}
+
+// The lightest path within `max_weight`, which falls as paths are found.
+FoundPath LabelSearch::Dive(Path& path) {
+  Meter& meter = context_.meter();
+  FoundPath best = {FoundPath::kNoPath};
+  Begin();
+  if (!heap_.empty()) heap_[0].labels_then = 1;
+  while (!heap_.empty()) {
+    const Entry entry = heap_.back();
+    heap_.pop_back();
+    if (entry.key > terms_.max_weight) continue;
+    labels_.resize(entry.labels_then);
+    if (context_.rules().IsDestination(labels_[entry.label].node)) {
+      Trace(entry.label, path);
+      best = {FoundPath::kFound, labels_[entry.label].weight};
+      terms_.max_weight = std::nextafter(best.weight, -1.0);
+      continue;
+    }
+    meter.Spend(2);
+    if (meter.exhausted()) return {FoundPath::kStopped};
+    const ptrdiff_t older = std::ssize(heap_);
+    Expand(entry.label);
+    // The lightest last, so that it is next.
+    std::sort(heap_.begin() + older, heap_.end());
+    for (Entry& child : std::span(heap_).subspan(older))
+      child.labels_then = static_cast<uint32_t>(labels_.size());
+  }
+  return best;
 }
 
 inline void LabelSearch::Push(const Label& label) {
   const RemainingTables& remaining = context_.remaining();
   const uint32_t state = StateOf(label);
   const Weight weight = label.weight + remaining.weight[state];
-  if (weight == kInfinity || weight > terms_.max_weight) return;
+  if (weight == kInfinity) return;
+  if (weight > terms_.max_weight) {
+    if (depth_first_ && WithinLimits(label))
+      least_too_heavy_ = std::min(least_too_heavy_, weight);
+    return;
+  }
   if (Dominated(label) || (measured_ && !WithinLimits(label))) return;
   const double key = terms_.cheapest
                          ? label.measures.Cost(context_.query().objective) +
                                remaining.cost[state]
                          : weight;
   heap_.push_back({key, static_cast<uint32_t>(labels_.size())});
-  std::push_heap(heap_.begin(), heap_.end());
+  if (!depth_first_) std::push_heap(heap_.begin(), heap_.end());
   labels_.push_back(label);
 }
 

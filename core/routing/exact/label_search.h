@@ -7,7 +7,9 @@
 //
 // Via nodes can make the best walk repeat a node. Such nodes are then tracked
 // in the labels and the search repeated (decremental state-space relaxation).
-// A least delay rules dominance out, and simple paths are listed instead.
+// A least delay rules dominance out, and simple paths are listed instead: best
+// first while they are few, and then depth first, which needs no memory, under
+// a limit on the weight that rises until it lets one through.
 #pragma once
 
 #include <array>
@@ -44,10 +46,18 @@ class LabelSearch {
   struct Entry {
     double key;
     uint32_t label;
+    // Depth first: how many labels there were with it and its siblings.
+    uint32_t labels_then = 0;
     bool operator<(const Entry& other) const { return key > other.key; }
   };
 
   FoundPath Run(Path& path);
+  void Begin();
+  void Trace(uint32_t label, Path& path) const;
+  void Expand(uint32_t id);
+  // No path weighs less than `least`.
+  FoundPath Deepen(Weight least, Path& path);
+  FoundPath Dive(Path& path);
   void Extend(uint32_t from, const Label& label, const Arc& arc);
   bool Advance(uint32_t from, Label& next) const;
   void PayOtherSrlgs(const Label& from, Label& next) const;
@@ -64,6 +74,9 @@ class LabelSearch {
   PathTerms terms_;
   bool measured_ = false;
   bool listing_ = false;
+  bool depth_first_ = false;
+  // The least weight that `max_weight` has turned away.
+  Weight least_too_heavy_ = kInfinity;
   // Whether the next node is ever restricted by the nodes before it.
   bool ordered_ = false;
   std::array<Weight, kLabelBits> bit_price_{};
