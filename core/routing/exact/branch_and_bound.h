@@ -78,12 +78,17 @@ class BranchAndBound {
       : context_(context), incumbent_(incumbent) {}
 
   // For each request, after its context has started.
-  void Start() { lightest_.status = FoundPath::kStopped; }
+  void Start() {
+    lightest_.status = FoundPath::kStopped;
+    builder_.Start();
+  }
 
   // Improves the incumbent with routes of `path_count` paths, the fixed ones
   // included. Returns a lower bound on what its goal minimises: the weight, or
   // the cost of a route on target. Infinite when there is no such route.
   double Run(int path_count);
+  // Only improves it, where delays must agree, for as long as the meter allows.
+  void MatchDelays(int path_count) { builder_.OfferMatched(path_count); }
 
  private:
   // A slice of one of the vectors that all subproblems share.

@@ -3,8 +3,16 @@
 #include <algorithm>
 
 #include "core/routing/exact/branch_and_bound.h"
+#include "core/routing/exact/path_count.h"
 
 namespace nines {
+
+namespace {
+
+constexpr uint64_t kFirstTurnPerNode = 8;
+constexpr uint64_t kLongestTurn = 4'000'000;
+
+}  // namespace
 
 class ExactSearch::Workspace {
  public:
@@ -21,8 +29,8 @@ class ExactSearch::Workspace {
     if (!query.fixed.empty()) incumbent_.Offer(query.fixed);
     RouteResult result;
     const bool costed = query.objective != Objective::kMostAvailable;
-    Weight bound = 0;
-    {
+    Weight bound = kInfinity;
+    if (!HasTooFewPaths(context_)) {
       const Meter::Allowance share(meter, meter.left() / (costed ? 2 : 1));
       bound = SearchMostAvailable(result);
     }
@@ -46,6 +54,7 @@ class ExactSearch::Workspace {
       result.cost_bound = std::min(result.cost_bound, result.cost);
     }
     result.work = meter.work();
+    result.out_of_memory = context_.out_of_memory();
     return result;
   }
 
@@ -54,7 +63,32 @@ class ExactSearch::Workspace {
   double RunWithShare(int path_count, uint64_t divisor) {
     const Meter::Allowance share(context_.meter(),
                                  context_.meter().left() / divisor);
-    return search_.Run(path_count);
+    const RouteQuery& query = context_.query();
+    const bool must_match =
+        query.max_delay_difference_ms < kInfinity && query.via.empty() &&
+        path_count > std::max(1, context_.rules().fixed_count());
+    return must_match ? RunAndMatch(path_count) : search_.Run(path_count);
+  }
+
+  // Where delays must agree, the proof can take long to meet any route, and is
+  // far quicker with one to beat. So it takes turns with a search that only
+  // finds routes, and starts anew each time with four times the work.
+  double RunAndMatch(int path_count) {
+    Meter& meter = context_.meter();
+    double bound = 0;
+    uint64_t turn = kFirstTurnPerNode * context_.network().node_count();
+    for (; turn < std::min(kLongestTurn, meter.left() / 6) &&
+           !meter.interrupted();
+         turn *= 4) {
+      {
+        const Meter::Allowance proving(meter, turn);
+        bound = std::max(bound, search_.Run(path_count));
+        if (!meter.exhausted()) return bound;
+      }
+      const Meter::Allowance matching(meter, 2 * turn);
+      search_.MatchDelays(path_count);
+    }
+    return std::max(bound, search_.Run(path_count));
   }
 
   Weight SearchMostAvailable(RouteResult& result) {

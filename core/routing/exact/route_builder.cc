@@ -15,6 +15,8 @@ constexpr double kMaxCompanionFactor = 1e12;
 constexpr double kLeastDownChance = 1e-200;
 // A hard search is left to the proof, which has bounds to cut it short.
 constexpr uint64_t kCompanionStepsPerNode = 64;
+// See DetourFinder. Most draws have far less.
+constexpr double kMostNoise = 4;
 
 }  // namespace
 
@@ -99,7 +101,7 @@ void RouteBuilder::GatherLighterSegments() {
   drawn_[1].swap(heavy);
 }
 
-bool RouteBuilder::FindCompanion(int slot, int count) {
+PathTerms RouteBuilder::PriceCompany(int slot, int count) {
   const Network& network = context_.network();
   const RouteRules& rules = context_.rules();
   const double max_difference = rules.query().max_delay_difference_ms;
@@ -141,12 +143,57 @@ bool RouteBuilder::FindCompanion(int slot, int count) {
           std::min(terms.max_delay_ms, delay_ms + max_difference);
     });
   }
+  return terms;
+}
+
+bool RouteBuilder::FindCompanion(int slot, int count) {
+  const PathTerms terms = PriceCompany(slot, count);
   const Meter::Allowance allowance(
-      context_.meter(), kCompanionStepsPerNode * network.node_count());
+      context_.meter(),
+      kCompanionStepsPerNode * context_.network().node_count());
   if (finder_.Find(terms, scratch_).status != FoundPath::kFound) return false;
   if (slot < count && scratch_ == paths_[slot]) return false;
   paths_[slot].swap(scratch_);
   return true;
+}
+
+void RouteBuilder::OfferMatched(int path_count) {
+  const std::vector<Path>& fixed = context_.query().fixed;
+  const int first = static_cast<int>(fixed.size());
+  // `matched` keeps it to the delays of its company.
+  const auto redraw = [&](int slot, int count, bool matched, double noise) {
+    PathTerms terms = PriceCompany(slot, count);
+    if (!matched) terms = {};
+    if (!detours_.Find(terms.min_delay_ms, terms.max_delay_ms, noise, scratch_))
+      return false;
+    paths_[slot].swap(scratch_);
+    if (matched)
+      incumbent_.Offer(
+          {paths_.data(), static_cast<size_t>(std::max(count, slot + 1))});
+    return true;
+  };
+  for (int round = 0; !context_.meter().exhausted(); ++round) {
+    const double noise =
+        round == 0 ? 0 : kMostNoise * detours_.Draw() * detours_.Draw();
+    std::ranges::copy(fixed, paths_.begin());
+    int count = first;
+    if (std::ssize(incumbent_.paths()) == path_count && round % 2 == 1) {
+      std::ranges::copy(incumbent_.paths(), paths_.begin());
+      count = path_count;
+    }
+    // Where no new path matches, the best of any delay joins, and the others
+    // must match it.
+    while (count < path_count &&
+           (redraw(count, count, true, noise) ||
+            (first == 0 && count > 0 && redraw(count, count, false, noise))))
+      ++count;
+    if (count < path_count || (path_count - first == 1 && round % 2 == 0))
+      continue;
+    for (int step = 0; step < path_count - first; ++step) {
+      const int slot = first + (step + round / 2) % (path_count - first);
+      redraw(slot, count, true, step == 0 ? noise : noise / 4);
+    }
+  }
 }
 
 void RouteBuilder::OfferImproved(std::span<const Path> start, int path_count) {

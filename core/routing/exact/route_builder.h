@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/graph/path_flow.h"
+#include "core/routing/exact/detour_finder.h"
 #include "core/routing/exact/incumbent.h"
 #include "core/routing/exact/path_finder.h"
 #include "core/routing/exact/restrictions.h"
@@ -16,6 +17,9 @@ class RouteBuilder {
  public:
   RouteBuilder(PathContext& context, PathFinder& finder, Incumbent& incumbent)
       : context_(context), finder_(finder), incumbent_(incumbent) {}
+
+  // For each request.
+  void Start() { detours_.Start(); }
 
   // Offers the min-cost flow of a route's new paths. `odds` is roughly the
   // chance that a path is down by its own risks, which sets the cost of
@@ -30,7 +34,15 @@ class RouteBuilder {
   // by a good companion to the rest while that helps, and offers each step.
   void OfferImproved(std::span<const Path> start, int path_count);
 
+  // For paths whose delays must agree, until the meter ends: draws routes, and
+  // redraws one path at a time to match the others. Needs a query without via
+  // nodes.
+  void OfferMatched(int path_count);
+
  private:
+  // Surcharges what the paths before `count` use, but for `slot`. Returns the
+  // delays that go with theirs.
+  PathTerms PriceCompany(int slot, int count);
   void GatherLighterSegments();
   // Finds paths_[slot] anew; the paths before `count` are its company.
   bool FindCompanion(int slot, int count);
@@ -39,6 +51,7 @@ class RouteBuilder {
   PathFinder& finder_;
   Incumbent& incumbent_;
   PathFlow flow_;
+  DetourFinder detours_{context_};
   RouteEvaluator evaluator_;
   std::vector<Path> drawn_;
   std::vector<Path> paths_ = std::vector<Path>(kMaxPaths);
