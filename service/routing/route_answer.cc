@@ -4,15 +4,14 @@
 #include <cstdlib>
 
 #include "absl/strings/str_format.h"
-#include "core/routing/exact/diagnosis.h"
 #include "core/routing/route_rules.h"
 #include "service/base/status.h"
+#include "service/routing/shortfall.h"
 
 namespace nines {
 namespace {
 
 constexpr size_t kLimitingRisks = 10;
-constexpr size_t kShortfallElements = 100;
 
 RouteEvaluator& Evaluator() {
   thread_local RouteEvaluator evaluator;
@@ -39,52 +38,6 @@ void RenderPath(const Snapshot& snapshot, NodeId source, const Path& path,
   out.set_cost(measures.cost);
 }
 
-std::pair<v1::ShortfallReason, std::string> Word(const Diagnosis& diagnosis,
-                                                 const RouteQuery& query) {
-  const auto beyond = [&](const char* what, double limit, const char* unit) {
-    return absl::StrFormat("every path %s than %g%s%s", what, limit, unit,
-                           diagnosis.least > limit
-                               ? absl::StrFormat("; the least possible is %g%s",
-                                                 diagnosis.least, unit)
-                               : "");
-  };
-  switch (diagnosis.cause) {
-    case Cause::kNotConnected:
-      return {v1::SHORTFALL_REASON_NOT_CONNECTED,
-              "no path in service joins the ends"};
-    case Cause::kExclusions:
-      return {v1::SHORTFALL_REASON_EXCLUSIONS,
-              "every path uses something excluded"};
-    case Cause::kBandwidth:
-      return {v1::SHORTFALL_REASON_BANDWIDTH, "too little capacity is free"};
-    case Cause::kVia:
-      return {v1::SHORTFALL_REASON_VIA,
-              "no simple path passes the via nodes in order"};
-    case Cause::kHops:
-      return {v1::SHORTFALL_REASON_HOPS,
-              beyond("has more", query.limits.hops, " hops")};
-    case Cause::kLength:
-      return {v1::SHORTFALL_REASON_LENGTH,
-              beyond("is longer", query.limits.length_km, " km")};
-    case Cause::kDelay:
-      return {v1::SHORTFALL_REASON_DELAY,
-              beyond("is slower", query.limits.delay_ms, " ms")};
-    case Cause::kTooFewPaths:
-      return {v1::SHORTFALL_REASON_TOO_FEW_PATHS,
-              absl::StrCat("there are fewer than ", query.min_paths,
-                           " different paths")};
-    case Cause::kDisjointness:
-      return {
-          v1::SHORTFALL_REASON_DISJOINTNESS,
-          absl::StrCat("no ", query.min_paths, " paths are disjoint as asked")};
-    case Cause::kDelayDifference:
-      return {v1::SHORTFALL_REASON_DELAY_DIFFERENCE,
-              absl::StrFormat("no %d paths are within %g ms of each other",
-                              query.min_paths, query.max_delay_difference_ms)};
-  }
-  std::abort();
-}
-
 v1::Outcome Render(Outcome outcome) {
   switch (outcome) {
     case Outcome::kMet:
@@ -95,39 +48,6 @@ v1::Outcome Render(Outcome outcome) {
       return v1::OUTCOME_UNDECIDED;
   }
   std::abort();
-}
-
-void ExplainShortfall(const Snapshot& snapshot, const RouteRequest& request,
-                      const RouteResult& result, const Control& control,
-                      v1::Route& route) {
-  v1::Shortfall& shortfall = *route.mutable_shortfall();
-  if (result.outcome == Outcome::kUndecided) {
-    shortfall.set_reason(v1::SHORTFALL_REASON_UNDECIDED);
-    shortfall.set_message(request.method.method == Method::kExact
-                              ? "the search ended before it found a route or a "
-                                "proof; give it more work or time"
-                              : "this method found no route that meets the "
-                                "request; the exact method may");
-  } else if (!result.paths.empty()) {
-    shortfall.set_reason(v1::SHORTFALL_REASON_AVAILABILITY);
-    shortfall.set_message(absl::StrCat("no route of at most ",
-                                       Count(request.query.max_paths, "path"),
-                                       " reaches the availability asked for"));
-    for (const v1::RouteRisk& risk : route.limiting_risks()) {
-      *shortfall.add_elements() = risk.element();
-    }
-  } else {
-    thread_local ExactSearch search;
-    const Diagnosis diagnosis =
-        Diagnose(snapshot.graph(), request.query, search, control);
-    auto [reason, message] = Word(diagnosis, request.query);
-    shortfall.set_reason(reason);
-    shortfall.set_message(std::move(message));
-    for (size_t i = 0; i < std::min(diagnosis.risks.size(), kShortfallElements);
-         ++i) {
-      *shortfall.add_elements() = snapshot.Describe(diagnosis.risks[i]);
-    }
-  }
 }
 
 }  // namespace
@@ -236,7 +156,8 @@ v1::Route DescribeResult(const Snapshot& snapshot, const RouteRequest& request,
   route.set_proven_cheapest(result.proven_cheapest);
   route.set_work(result.work);
   WarnOfAssumedMeasures(snapshot, query, route);
-  if (!met) ExplainShortfall(snapshot, request, result, control, route);
+  met ? WarnIfMisleading(snapshot, query, result, control, route)
+      : ExplainShortfall(snapshot, request, result, control, route);
   return route;
 }
 

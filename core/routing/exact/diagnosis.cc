@@ -1,6 +1,7 @@
 #include "core/routing/exact/diagnosis.h"
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
 #include <functional>
 #include <utility>
@@ -110,6 +111,7 @@ Diagnosis ClosestPath(Cause cause, const Network& network, RouteQuery query,
                                             : query.limits.delay_ms;
   [[maybe_unused]] const double limit = std::exchange(field, kInfinity);
   query.objective = Objective::kLeastCost;
+  query.relative_gap = 0;
   const Network measured(std::move(spec));
   const RouteResult result =
       search.Solve(RoutingGraph(measured, false), query, control);
@@ -151,15 +153,58 @@ std::vector<RiskId> Obstacles(Cause cause, const Network& network,
   return risks;
 }
 
+// If `query` has a route once every link has room: the links that it overfills.
+std::vector<RiskId> Overfilled(const RoutingGraph& graph, RouteQuery query,
+                               std::span<const LinkRoom> room,
+                               ExactSearch& search, const Control& control) {
+  std::vector<RiskId> risks;
+  if (room.empty()) return risks;
+  query.room.clear();
+  const RouteResult result = search.Solve(graph, query, control);
+  if (result.outcome != Outcome::kMet) return risks;
+  RouteEvaluator evaluator;
+  evaluator.Evaluate(graph.network(), query.source, result.paths);
+  for (const auto& [link, paths] : room) {
+    const RiskId risk = Network::Risk(link);
+    if (std::popcount(evaluator.users()[risk] >> query.fixed.size()) > paths)
+      risks.push_back(risk);
+  }
+  // Or the search has missed a valid route.
+  assert(!risks.empty());
+  return risks;
+}
+
+int CountConstraints(const RouteQuery& query) {
+  return int{!query.excluded.empty()} + int{!query.room.empty()} +
+         int{!query.via.empty()} + int{query.limits.hops < kInfinity} +
+         int{query.limits.length_km < kInfinity} +
+         int{query.limits.delay_ms < kInfinity} + int{query.disjoint.any()};
+}
+
 }  // namespace
+
+RouteQuery AnyRouteOf(RouteQuery query) {
+  query.target.reset();
+  query.decide_only = false;
+  query.objective = Objective::kMostAvailable;
+  query.relative_gap = kInfinity;
+  return query;
+}
 
 Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
                    ExactSearch& search, const Control& control) {
+  if (query.target) {
+    const Outcome any = search.Solve(graph, AnyRouteOf(query), control).outcome;
+    if (any == Outcome::kMet) return {Cause::kAvailability};
+    if (any == Outcome::kUndecided)
+      return {.cause = Cause::kAvailability, .undecided = Cause::kNotConnected};
+  }
   // Otherwise the fixed paths alone would be a route.
   assert(std::ssize(query.fixed) < query.min_paths);
   RouteQuery partial = {.source = query.source,
                         .destinations = query.destinations,
-                        .max_paths = 1};
+                        .max_paths = 1,
+                        .relative_gap = kInfinity};
   const auto several = [&] {
     partial.fixed = query.fixed;
     partial.min_paths = partial.max_paths = query.min_paths;
@@ -184,17 +229,38 @@ Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
       {Cause::kBandwidth, [&] { partial.room = query.room; }},
   };
   std::vector<Path> looser;
+  std::optional<Cause> undecided;
   for (const auto& [cause, restore] : steps) {
+    const bool with_others = CountConstraints(partial) > 0;
     restore();
     RouteResult result = search.Solve(graph, partial, control);
     if (result.outcome == Outcome::kInfeasible) {
-      if (cause == Cause::kHops || cause == Cause::kLength ||
-          cause == Cause::kDelay) {
-        return ClosestPath(cause, graph.network(), partial, search, control);
+      if (!undecided &&
+          (cause == Cause::kDisjointness || cause == Cause::kTooFewPaths)) {
+        std::vector<RiskId> full =
+            Overfilled(graph, partial, query.room, search, control);
+        if (!full.empty())
+          return {.cause = Cause::kBandwidth,
+                  .risks = std::move(full),
+                  .with_others = true};
       }
-      return {cause,
-              Obstacles(cause, graph.network(), partial, looser, control)};
+      // The elements are found on the ground that the step before has a route.
+      Diagnosis diagnosis = {cause};
+      if (!undecided && (cause == Cause::kHops || cause == Cause::kLength ||
+                         cause == Cause::kDelay)) {
+        diagnosis =
+            ClosestPath(cause, graph.network(), partial, search, control);
+      } else if (!undecided) {
+        diagnosis.risks =
+            Obstacles(cause, graph.network(), partial, looser, control);
+      }
+      diagnosis.undecided = undecided;
+      diagnosis.with_others = with_others;
+      return diagnosis;
     }
+    // A route of this step is one of those before it.
+    if (result.outcome == Outcome::kMet) undecided.reset();
+    if (result.outcome == Outcome::kUndecided && !undecided) undecided = cause;
     if (partial.fixed.empty() && !query.fixed.empty()) {
       result.paths.insert(result.paths.begin(), query.fixed.begin(),
                           query.fixed.end());
@@ -202,10 +268,11 @@ Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
     }
     looser = std::move(result.paths);
   }
-  // All else is possible, or at least not disproved in the time given.
-  if (query.max_delay_difference_ms < kInfinity)
-    return {Cause::kDelayDifference};
-  return {query.disjoint.any() ? Cause::kDisjointness : Cause::kTooFewPaths};
+  // The last step is the whole request but for the delay difference.
+  assert(undecided || query.max_delay_difference_ms < kInfinity);
+  return {.cause = Cause::kDelayDifference,
+          .undecided = undecided,
+          .with_others = CountConstraints(partial) > 0};
 }
 
 }  // namespace nines

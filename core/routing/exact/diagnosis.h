@@ -1,4 +1,4 @@
-// Why a request has no route at all.
+// Why a request has no route.
 //
 // Problem. Name a kind of constraint that is to blame, and the elements of the
 // network that stand in the way.
@@ -13,7 +13,8 @@
 // `min_paths` paths. So the constraints up to the cause rule the request out by
 // themselves, and those before it do not. Lifting the cause need not be enough,
 // since a later kind may fail too. The delay difference is not searched: it is
-// blamed when every step has passed.
+// blamed when every step has found a route. Too few paths, or too few
+// disjoint ones, are put down to bandwidth if there are enough without it.
 //
 // Why those elements:
 //
@@ -28,11 +29,12 @@
 //   apart, every path uses it, and only those are named. Otherwise what this
 //   one route shares is named, which is a hint and no proof.
 //
-// A step whose search runs out of budget counts as passed. A later kind may
-// then be named where an earlier one was enough, and if no step is refuted the
-// cause is a guess.
+// A search with a target may prove that no route is on target, and not ask
+// whether there is any. So that is settled first, and unless there is none, the
+// cause is the availability.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/routing/exact/exact_search.h"
@@ -50,6 +52,8 @@ enum class Cause {
   kTooFewPaths,
   kDisjointness,
   kDelayDifference,
+  // Routes may exist, but none is on target.
+  kAvailability,
 };
 
 struct Diagnosis {
@@ -60,10 +64,19 @@ struct Diagnosis {
   std::vector<RiskId> risks{};
   // That path's hops, length or delay.
   double least = 0;
+  // The first step whose search ran out of budget, if any did. The cause is
+  // then not proved: it is that step, or one after it up to `cause`.
+  std::optional<Cause> undecided{};
+  // Whether constraints of the steps before it have a part in it.
+  bool with_others = false;
 };
 
-// Precondition: the exact search has proved that `query` has no route, whatever
-// its target.
+// The query without its target and objective, for which the first route will
+// do.
+RouteQuery AnyRouteOf(RouteQuery query);
+
+// Precondition: the exact search has proved that `query` is infeasible, and
+// has found no route. `control` limits each step.
 Diagnosis Diagnose(const RoutingGraph& graph, const RouteQuery& query,
                    ExactSearch& search, const Control& control);
 

@@ -81,6 +81,73 @@ void CheckOptimal(const RouteQuery& query, const oracle::BestRoutes& best,
   }
 }
 
+// The request with its constraints up to that kind, as the manual lists them.
+RouteQuery UpTo(const RouteQuery& query, int step) {
+  RouteQuery part = {.source = query.source,
+                     .destinations = query.destinations,
+                     .max_paths = 1};
+  if (step >= 1) part.excluded = query.excluded;
+  if (step >= 2) part.room = query.room;
+  if (step >= 3) part.via = query.via;
+  if (step >= 4) part.limits.hops = query.limits.hops;
+  if (step >= 5) part.limits.length_km = query.limits.length_km;
+  if (step >= 6) part.limits.delay_ms = query.limits.delay_ms;
+  if (step < 7) return part;
+  part.fixed = query.fixed;
+  part.disjoint = query.disjoint;
+  part.min_paths = part.max_paths = query.min_paths;
+  if (step == 7) part.room.clear();
+  if (step >= 9) part.max_delay_difference_ms = query.max_delay_difference_ms;
+  return part;
+}
+
+// A cause that is given as proved is the first that leaves no route.
+void CheckReason(const RoutingGraph& graph, const RouteQuery& query,
+                 const RouteResult& result, const Control& control,
+                 ExactSearch& search) {
+  if (result.outcome != Outcome::kInfeasible || !result.paths.empty()) return;
+  using enum Cause;
+  const std::array causes = {
+      kNotConnected, kExclusions,
+      kBandwidth,    kVia,
+      kHops,         kLength,
+      kDelay,        query.disjoint.any() ? kDisjointness : kTooFewPaths,
+      kBandwidth,    kDelayDifference,
+      kAvailability};
+  int step = 0;
+  while (step < 10 &&
+         oracle::SolveByListing(graph.network(), UpTo(query, step)).least_cost)
+    ++step;
+  const Diagnosis diagnosis = Diagnose(graph, query, search, control);
+  EXPECT_TRUE(control.max_work > 0 || !diagnosis.undecided);
+  if (diagnosis.undecided) return;
+  // A short budget may not find the route that shows bandwidth to be the cause.
+  if (control.max_work > 0 && step == 8 && diagnosis.cause == causes[7]) {
+    RouteQuery without_full_links = UpTo(query, 8);
+    std::erase_if(without_full_links.room,
+                  [](const LinkRoom& room) { return room.paths > 0; });
+    EXPECT_FALSE(
+        oracle::SolveByListing(graph.network(), without_full_links).least_cost);
+    return;
+  }
+  EXPECT_EQ(diagnosis.cause, causes[step]);
+}
+
+void CheckGap(const RoutingGraph& graph, RouteQuery query,
+              const oracle::BestRoutes& best, const RouteResult& exact,
+              ExactSearch& search) {
+  query.relative_gap = 0.3;
+  const RouteResult near = search.Solve(graph, query, {.max_work = UINT64_MAX});
+  CheckHonest(graph.network(), query, best, near);
+  ASSERT_EQ(near.outcome, exact.outcome);
+  if (query.objective == Objective::kMostAvailable) {
+    EXPECT_LE(near.unavailability.value(),
+              1.3 * near.bound.value() * (1 + 1e-9));
+  } else if (near.outcome == Outcome::kMet) {
+    EXPECT_LE(near.cost, 1.3 * near.cost_bound * (1 + 1e-9));
+  }
+}
+
 struct Shape {
   int max_paths;
   int nodes;
@@ -118,17 +185,22 @@ void CheckAgainstOracle(const Shape& shape, const Constraint& constrain = {}) {
         search.Solve(graph, query, {.max_work = UINT64_MAX});
     CheckHonest(network, query, best, result);
     CheckOptimal(query, best, result);
-    // Its assertions check each refusal in another way.
-    if (result.paths.empty()) Diagnose(graph, query, search, {});
     const Control short_budget = {
         .max_work = 1 + random.Pick<uint64_t>(result.work + 1)};
-    CheckHonest(network, query, best, search.Solve(graph, query, short_budget));
+    CheckReason(graph, query, result, {}, search);
+    const RouteResult cut_short = search.Solve(graph, query, short_budget);
+    CheckHonest(network, query, best, cut_short);
+    CheckReason(graph, query, cut_short, short_budget, search);
+    CheckReason(graph, query, result,
+                {.max_work = 1 + random.Pick<uint64_t>(40)}, search);
+    CheckGap(graph, query, best, result, search);
     if (query.target && query.objective == Objective::kMostAvailable) {
       query.decide_only = true;
       const RouteResult decided =
           search.Solve(graph, query, {.max_work = UINT64_MAX});
       CheckHonest(network, query, best, decided);
       EXPECT_EQ(decided.outcome, result.outcome);
+      CheckReason(graph, query, decided, {}, search);
       EXPECT_TRUE(result.outcome != Outcome::kMet ||
                   decided.paths.size() == result.paths.size());
     }
@@ -226,6 +298,9 @@ TEST(ExactSearchProperty, MoreSrlgsThanALabelTracks) {
 }
 TEST(ExactSearchProperty, Disjoint) { CheckConstraint(Disjoint); }
 TEST(ExactSearchProperty, MinPaths) { CheckConstraint(SeveralPathsAtLeast); }
+TEST(ExactSearchProperty, DelayDifferenceAmongManyPaths) {
+  CheckAgainstOracle({2, 12, 9, 60}, DelayDifference);
+}
 TEST(ExactSearchProperty, Exclusions) { CheckConstraint(Exclusions); }
 TEST(ExactSearchProperty, Bandwidth) { CheckConstraint(Bandwidth); }
 TEST(ExactSearchProperty, Via) { CheckConstraint(Via); }

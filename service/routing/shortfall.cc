@@ -1,0 +1,209 @@
+#include "service/routing/shortfall.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "absl/strings/str_format.h"
+#include "core/routing/exact/diagnosis.h"
+#include "core/routing/route_rules.h"
+#include "service/base/status.h"
+
+namespace nines {
+namespace {
+
+constexpr size_t kShortfallElements = 100;
+// For each search that only explains a route which is there.
+constexpr uint64_t kMostWorkForARemark = 200'000;
+
+ExactSearch& ExplainingSearch() {
+  thread_local ExactSearch search;
+  return search;
+}
+
+std::pair<v1::ShortfallReason, std::string> Word(const Diagnosis& diagnosis,
+                                                 const RouteQuery& query) {
+  const auto beyond = [&](const char* what, double limit, const char* unit) {
+    return absl::StrFormat("every path %s than %g%s%s", what, limit, unit,
+                           diagnosis.least > limit
+                               ? absl::StrFormat("; the least possible is %g%s",
+                                                 diagnosis.least, unit)
+                               : "");
+  };
+  switch (diagnosis.cause) {
+    case Cause::kNotConnected:
+      return {v1::SHORTFALL_REASON_NOT_CONNECTED,
+              "no path in service joins the ends"};
+    case Cause::kExclusions:
+      return {v1::SHORTFALL_REASON_EXCLUSIONS,
+              "every path uses something excluded"};
+    case Cause::kBandwidth:
+      return {v1::SHORTFALL_REASON_BANDWIDTH, "too little capacity is free"};
+    case Cause::kVia:
+      return {v1::SHORTFALL_REASON_VIA,
+              "no simple path passes the via nodes in order"};
+    case Cause::kHops:
+      return {v1::SHORTFALL_REASON_HOPS,
+              beyond("has more", query.limits.hops, " hops")};
+    case Cause::kLength:
+      return {v1::SHORTFALL_REASON_LENGTH,
+              beyond("is longer", query.limits.length_km, " km")};
+    case Cause::kDelay:
+      return {v1::SHORTFALL_REASON_DELAY,
+              beyond("is slower", query.limits.delay_ms, " ms")};
+    case Cause::kTooFewPaths:
+      return {v1::SHORTFALL_REASON_TOO_FEW_PATHS,
+              absl::StrCat("there are fewer than ", query.min_paths,
+                           " different paths")};
+    case Cause::kDisjointness:
+      return {
+          v1::SHORTFALL_REASON_DISJOINTNESS,
+          absl::StrCat("no ", query.min_paths, " paths are disjoint as asked")};
+    case Cause::kDelayDifference:
+      return {v1::SHORTFALL_REASON_DELAY_DIFFERENCE,
+              absl::StrFormat("no %d paths are within %g ms of each other",
+                              query.min_paths, query.max_delay_difference_ms)};
+    case Cause::kAvailability:
+      return {
+          v1::SHORTFALL_REASON_AVAILABILITY,
+          absl::StrCat("no route of at most ", Count(query.max_paths, "path"),
+                       " reaches the availability asked for")};
+  }
+  std::abort();
+}
+
+v1::Shortfall ShortfallOf(const Snapshot& snapshot, const Diagnosis& diagnosis,
+                          const RouteQuery& query) {
+  v1::Shortfall shortfall;
+  auto [reason, message] = Word(diagnosis, query);
+  if (diagnosis.undecided && diagnosis.cause == Cause::kAvailability) {
+    message +=
+        "; the budget ended before it was known whether any route keeps the "
+        "other constraints";
+  } else if (diagnosis.undecided) {
+    reason = v1::SHORTFALL_REASON_UNEXPLAINED;
+    message = absl::StrCat(
+        "no route keeps all the constraints, but the budget ended before it "
+        "was proved which is the cause. The first in doubt is whether ",
+        Word({*diagnosis.undecided}, query).second);
+  } else if (diagnosis.with_others && diagnosis.cause != Cause::kBandwidth) {
+    message.insert(std::min(message.size(), message.find(';')),
+                   ", within the other constraints");
+  }
+  shortfall.set_reason(reason);
+  shortfall.set_message(std::move(message));
+  for (const RiskId risk :
+       std::span(diagnosis.risks)
+           .first(std::min(diagnosis.risks.size(), kShortfallElements)))
+    *shortfall.add_elements() = snapshot.Describe(risk);
+  return shortfall;
+}
+
+// Why no route has more paths than `count`, if that is proved.
+std::optional<v1::Shortfall> WhyNoMore(const Snapshot& snapshot,
+                                       const RouteQuery& query, int count,
+                                       const Control& control) {
+  RouteQuery more = AnyRouteOf(query);
+  more.min_paths = more.max_paths = count + 1;
+  Control brief = control.Quiet();
+  brief.max_work = control.max_work == 0
+                       ? kMostWorkForARemark
+                       : std::min(control.max_work, kMostWorkForARemark);
+  if (count >= query.max_paths ||
+      ExplainingSearch().Solve(snapshot.graph(), more, brief).outcome !=
+          Outcome::kInfeasible)
+    return std::nullopt;
+  const Diagnosis diagnosis =
+      Diagnose(snapshot.graph(), more, ExplainingSearch(), brief);
+  if (diagnosis.undecided) return std::nullopt;
+  return ShortfallOf(snapshot, diagnosis, more);
+}
+
+std::string WhyUndecided(const RouteRequest& request, const RouteResult& result,
+                         const Control& control) {
+  if (request.method.method != Method::kExact)
+    return "this method found no route that meets the request; the exact "
+           "method may";
+  const char* ended = "the search ended before it found a route or a proof";
+  if (control.stop.stop_requested())
+    return absl::StrCat(ended, ", since it was cancelled");
+  if (control.Interrupted()) return absl::StrCat(ended, "; give it more time");
+  if (result.out_of_memory)
+    return absl::StrCat(ended,
+                        ", at its limit of memory, which more work does not "
+                        "lift; leave out or loosen a constraint");
+  return absl::StrCat(ended, "; give it more work");
+}
+
+void WarnOfFixedPathsThatShare(const Snapshot& snapshot,
+                               const RouteQuery& query, v1::Route& route) {
+  if (query.fixed.size() < 2 || !query.disjoint.any()) return;
+  RouteRules rules;
+  rules.Start(snapshot.network(), query);
+  RouteEvaluator evaluator;
+  evaluator.Evaluate(snapshot.network(), query.source, query.fixed);
+  std::vector<std::string> shared;
+  for (const RiskId risk : evaluator.users().keys()) {
+    if (rules.Exclusive(risk) && SeveralPaths(evaluator.users()[risk]))
+      shared.push_back(ElementName(snapshot.Describe(risk)));
+  }
+  if (!shared.empty())
+    route.add_warnings(
+        "the fixed paths are kept as they are, though they are not disjoint as "
+        "asked: they share " +
+        Listed(shared));
+}
+
+}  // namespace
+
+void ExplainShortfall(const Snapshot& snapshot, const RouteRequest& request,
+                      const RouteResult& result, const Control& control,
+                      v1::Route& route) {
+  const RouteQuery& query = request.query;
+  v1::Shortfall& shortfall = *route.mutable_shortfall();
+  if (result.outcome == Outcome::kUndecided) {
+    shortfall.set_reason(v1::SHORTFALL_REASON_UNDECIDED);
+    shortfall.set_message(WhyUndecided(request, result, control));
+  } else if (result.paths.empty()) {
+    shortfall = ShortfallOf(
+        snapshot,
+        Diagnose(snapshot.graph(), query, ExplainingSearch(), control), query);
+  } else if (const std::optional<v1::Shortfall> why =
+                 result.paths.size() == query.fixed.size()
+                     ? WhyNoMore(snapshot, query,
+                                 static_cast<int>(query.fixed.size()), control)
+                     : std::nullopt) {
+    shortfall = *why;
+    shortfall.set_message(
+        "the fixed paths miss the availability asked for, and none can be "
+        "added: " +
+        why->message());
+  } else {
+    shortfall = ShortfallOf(snapshot, {Cause::kAvailability}, query);
+    for (const v1::RouteRisk& risk : route.limiting_risks())
+      *shortfall.add_elements() = risk.element();
+  }
+}
+
+void WarnIfMisleading(const Snapshot& snapshot, const RouteQuery& query,
+                      const RouteResult& result, const Control& control,
+                      v1::Route& route) {
+  WarnOfFixedPathsThatShare(snapshot, query, route);
+  // With a target, or for the least cost, as few paths as possible are wanted.
+  const int count = static_cast<int>(result.paths.size());
+  const bool constrained = !query.fixed.empty() || !query.room.empty() ||
+                           !query.excluded.empty() || !query.via.empty() ||
+                           query.limits.any() ||
+                           query.max_delay_difference_ms < kInfinity;
+  if (query.target || query.objective != Objective::kMostAvailable ||
+      !constrained || count >= query.max_paths ||
+      count > std::max<int>(1, static_cast<int>(query.fixed.size())))
+    return;
+  const std::optional<v1::Shortfall> why =
+      WhyNoMore(snapshot, query, count, control);
+  route.add_warnings(absl::StrCat(
+      query.fixed.empty() ? "the route has one path, and so no protection"
+                          : "no path was added to the fixed ones",
+      why ? ": " + why->message() : ""));
+}
+
+}  // namespace nines
