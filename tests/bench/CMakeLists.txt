@@ -9,6 +9,7 @@ add_executable(nines_bench
   analysis.cc
   bench.cc
   circuits.cc
+  constrained.cc
   design.cc
   files.cc
   growth.cc

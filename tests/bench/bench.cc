@@ -55,6 +55,7 @@ int main(int argc, char** argv) try {
   };
   const std::vector<Benchmark> benchmarks = {
       {"routes", nines::bench::Routes, true},
+      {"constrained", nines::bench::Constrained, true},
       {"acceptance", nines::bench::Acceptance, true},
       {"growth", nines::bench::Growth, false},
       {"files", nines::bench::Files, false},

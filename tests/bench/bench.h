@@ -15,6 +15,7 @@
 namespace nines::bench {
 
 void Routes();
+void Constrained();
 void Acceptance();
 void Growth();
 void Service();

@@ -4,7 +4,7 @@
 #include "core/routing/evaluator.h"
 #include "core/routing/exact/exact_search.h"
 #include "tests/bench/bench.h"
-#include "tests/bench/lemon_suurballe.h"
+#include "tests/bench/peer.h"
 
 namespace nines::bench {
 namespace {
@@ -13,27 +13,6 @@ namespace {
 // list, so that no request finds the caches and the branch predictor trained on
 // itself.
 constexpr int kPasses = 5;
-
-LemonSuurballe MakePeer(const Network& network) {
-  std::vector<double> nodes;
-  for (const NodeId node : network.nodes())
-    nodes.push_back(network.weight(network.Risk(node)));
-  std::vector<LemonSuurballe::Link> links;
-  for (const LinkId id : network.links()) {
-    const LinkSpec& link = network.link(id);
-    Weight weight = network.weight(Network::Risk(id));
-    for (const SrlgId srlg : link.srlgs)
-      weight += network.weight(network.Risk(srlg));
-    links.push_back(
-        {static_cast<int>(link.source), static_cast<int>(link.target), weight});
-  }
-  return {nodes, links};
-}
-
-int RunPeer(LemonSuurballe& peer, const RouteQuery& query) {
-  return peer.Run(static_cast<int>(query.source),
-                  static_cast<int>(query.destinations[0]));
-}
 
 // Over the requests where Suurballe finds a pair: the share of their total
 // downtime that the optimum saves, and the largest ratio.
