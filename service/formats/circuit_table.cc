@@ -93,6 +93,7 @@ absl::Status ReadCircuitTable(const v1::CircuitList& list,
   reader.begin(table.row_count());
   const RequestCellReader request(table);
   std::vector<std::string> path_columns;
+  path_columns.reserve(kMaxPaths);
   for (int path = 0; path < kMaxPaths; ++path)
     path_columns.push_back(PathColumnName(path));
   while (!table.Has(path_columns.back())) path_columns.pop_back();

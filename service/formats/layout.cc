@@ -202,6 +202,7 @@ class LayoutFinder {
         return Rivals(found[end.pair].second, end);
     }
     std::vector<EndPair> pairs;
+    pairs.reserve(found.size());
     for (const auto& [number, pair] : found) pairs.push_back(pair);
     std::ranges::stable_sort(pairs, {}, [](const EndPair& pair) {
       return std::max(pair.first.rank, pair.second.rank);

@@ -168,6 +168,7 @@ void FindStraySites(const v1::Topology& topology, Notes& notes) {
   std::ranges::nth_element(placed, median, {}, &v1::Node::longitude);
   middle.set_longitude((*median)->longitude());
   std::vector<std::pair<double, const v1::Node*>> by_distance;
+  by_distance.reserve(placed.size());
   for (const v1::Node* node : placed)
     by_distance.emplace_back(DistanceKm(middle, *node), node);
   std::ranges::stable_sort(by_distance, {},

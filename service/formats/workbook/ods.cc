@@ -54,7 +54,7 @@ SheetCell NumberAsShown(double number, const std::string& shown) {
   // "12.5 km" for 12500. The factor is in a style, which may be in another
   // part.
   if (IsUnit(unit) && std::abs(number) >= 1000 &&
-      std::ranges::count_if(shown, absl::ascii_isdigit) <=
+      static_cast<double>(std::ranges::count_if(shown, absl::ascii_isdigit)) <=
           std::log10(std::abs(number)))
     return {"a number that its format scales to " + Quote(shown) +
                 "; give it a plain format",
