@@ -17,6 +17,7 @@ void RouteRules::Start(const Network& network, const RouteQuery& query) {
   role_.Reset(network.node_count());
   barred_.Reset(network.risk_count());
   room_.Reset(network.risk_count());
+  role_.Write(query.source) = Role::kSource;
   for (const NodeId node : query.via) role_.Write(node) = Role::kVia;
   for (const NodeId node : query.destinations) {
     role_.Write(node) = Role::kDestination;

@@ -42,6 +42,8 @@ class RouteRules {
   bool IsDestination(NodeId node) const {
     return role_[node] == Role::kDestination;
   }
+  // The source, a via node or a destination.
+  bool IsStop(NodeId node) const { return role_[node] != Role::kPlain; }
   // Risks that no new path may use.
   const SparseMap<RiskId, int>& barred() const { return barred_; }
   bool Barred(RiskId risk) const { return barred_[risk] != 0; }
@@ -68,7 +70,7 @@ class RouteRules {
   double CostOf(std::span<const Path> paths) const;
 
  private:
-  enum class Role : uint32_t { kPlain, kDestination, kVia };
+  enum class Role : uint32_t { kPlain, kSource, kDestination, kVia };
 
   const Network* network_ = nullptr;
   const RouteQuery* query_ = nullptr;

@@ -24,32 +24,39 @@ NodeId CommonEnd(const Network& network, std::span<const LinkId> links) {
 }  // namespace
 
 RoutingGraph::RoutingGraph(const Network& network, bool tabulate)
-    : network_(network), blocks_(network), tracking_(network.srlg_count()) {
-  TrackSrlgs();
+    : network_(network), blocks_(network) {
+  SortSrlgs();
+  SortSlowLinks();
   if (tabulate && network.node_count() <= kMaxTabulatedNodes) Tabulate();
 }
 
-void RoutingGraph::TrackSrlgs() {
-  for (const SrlgId srlg : network_.srlgs()) {
-    tracking_[srlg].hub = CommonEnd(network_, network_.members(srlg));
-    if (!tracking_[srlg].tracked() && !network_.members(srlg).empty()) {
-      bit_risks_.push_back(network_.Risk(srlg));
-    }
-  }
-  std::ranges::stable_sort(bit_risks_, [&](RiskId a, RiskId b) {
-    return network_.weight(a) > network_.weight(b);
-  });
-  bit_risks_.resize(std::min<size_t>(bit_risks_.size(), kLabelBits));
-  for (size_t bit = 0; bit < bit_risks_.size(); ++bit) {
-    tracking_[network_.AsSrlg(bit_risks_[bit])].bit = uint64_t{1} << bit;
-  }
+void RoutingGraph::SortSrlgs() {
+  for (const SrlgId srlg : network_.srlgs())
+    hubs_.push_back(CommonEnd(network_, network_.members(srlg)));
   for (const LinkId link : network_.links()) {
-    LinkSrlgs& summary = link_srlgs_.emplace_back();
+    LinkSrlgs& sorted = link_srlgs_.emplace_back();
     for (const SrlgId srlg : network_.link(link).srlgs) {
-      summary.bits |= tracking_[srlg].bit;
-      summary.others = summary.others || tracking_[srlg].bit == 0;
+      const RiskId risk = network_.Risk(srlg);
+      if (IsSpread(risk)) {
+        if (network_.weight(risk) > 0) sorted.spread.push_back(risk);
+        continue;
+      }
+      sorted.at_end[hubs_[srlg] == network_.link(link).source ? 0 : 1]
+          .push_back(risk);
+      sorted.hub_share += network_.weight(risk) / 2;
     }
   }
+}
+
+void RoutingGraph::SortSlowLinks() {
+  std::vector<std::pair<double, LinkId>> rates;
+  for (const LinkId link : network_.links()) {
+    const double delay_ms = network_.link(link).delay_ms;
+    if (delay_ms > 0 && network_.usable(link))
+      rates.emplace_back(network_.weight(Network::Risk(link)) / delay_ms, link);
+  }
+  std::ranges::sort(rates);
+  for (const auto& [rate, link] : rates) slow_links_.push_back(link);
 }
 
 void RoutingGraph::Tabulate() {

@@ -2,7 +2,7 @@
 // threads; the network must outlive it.
 #pragma once
 
-#include <cstdint>
+#include <array>
 #include <span>
 #include <vector>
 
@@ -11,26 +11,17 @@
 
 namespace nines {
 
-// A label of a path search keeps a set in one machine word.
-inline constexpr size_t kLabelBits = 64;
-
-// How a path search avoids paying twice for an SRLG.
-struct SrlgTracking {
-  // Where all the links meet, if they do: a simple path then uses them in a
-  // row, and the last link tells whether the SRLG is paid for.
-  NodeId hub = kNone<NodeId>;
-  // Otherwise its bit in a label, for the kLabelBits heaviest. The rest are
-  // free in a path search, and the exact search branches on them.
-  uint64_t bit = 0;
-
-  bool tracked() const { return hub != kNone<NodeId> || bit != 0; }
-};
-
-// A link's SRLGs, as a path search reads them.
+// The SRLGs of a link. Where all the links of one meet at a node, its *hub*, a
+// simple path uses them in a row, so the path's last link tells whether it has
+// paid for the SRLG. Any other is *spread*, and must be remembered.
 struct LinkSrlgs {
-  uint64_t bits = 0;
-  // Whether any has no bit.
-  bool others = false;
+  // But for those that never fail. These get no surcharge but a ban, which
+  // bans their links too.
+  std::vector<RiskId> spread;
+  // Those whose hub is the link's source, and its target.
+  std::array<std::vector<RiskId>, 2> at_end;
+  // Half the weight of those.
+  Weight hub_share = 0;
 };
 
 class RoutingGraph {
@@ -43,19 +34,15 @@ class RoutingGraph {
 
   const Network& network() const { return network_; }
   const Blocks& blocks() const { return blocks_; }
-  const SrlgTracking& tracking(SrlgId srlg) const { return tracking_[srlg]; }
-  bool Tracked(RiskId risk) const {
-    return network_.kind(risk) != RiskKind::kSrlg ||
-           tracking_[network_.AsSrlg(risk)].tracked();
+  // Whether a risk is a spread SRLG.
+  bool IsSpread(RiskId risk) const {
+    return network_.kind(risk) == RiskKind::kSrlg &&
+           hubs_[network_.AsSrlg(risk)] == kNone<NodeId>;
   }
-  // Zero for a risk without one.
-  uint64_t BitOf(RiskId risk) const {
-    return network_.kind(risk) == RiskKind::kSrlg
-               ? tracking_[network_.AsSrlg(risk)].bit
-               : 0;
-  }
-  std::span<const RiskId> bit_risks() const { return bit_risks_; }
   const LinkSrlgs& srlgs(LinkId link) const { return link_srlgs_[link]; }
+
+  // The usable links that have a delay, by rising weight for each millisecond.
+  std::span<const LinkId> slow_links() const { return slow_links_; }
 
   // For each node, the least weight of the links and further nodes on a path
   // to `destination`. Empty when the network is not tabulated.
@@ -66,14 +53,15 @@ class RoutingGraph {
   }
 
  private:
-  void TrackSrlgs();
+  void SortSrlgs();
+  void SortSlowLinks();
   void Tabulate();
 
   const Network& network_;
   Blocks blocks_;
-  IdVector<SrlgId, SrlgTracking> tracking_;
-  std::vector<RiskId> bit_risks_;
+  IdVector<SrlgId, NodeId> hubs_;
   IdVector<LinkId, LinkSrlgs> link_srlgs_;
+  std::vector<LinkId> slow_links_;
   std::vector<Weight> distances_;
 };
 

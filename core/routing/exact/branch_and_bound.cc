@@ -21,14 +21,15 @@ constexpr double kOwnWeightMargin = 1e-14;
 // Widens a weight limit, which comes from a quotient of differences. A limit
 // too wide costs only time; one too narrow would lose routes.
 constexpr double kWeightLimitMargin = 1e-9;
-// A flow's second use of a risk costs (1 - odds) / odds times the first. These
-// keep that finite, and no less than the first, as the flow requires.
-constexpr double kLeastOdds = 1e-9;
-constexpr double kMostOdds = 0.5;
-// A guess, for when no path was found to take the odds from.
-constexpr double kGuessedOdds = 0.01;
-// A flow's price at this share of the cost of sharing is that cost, rounded.
-constexpr double kFullPriceShare = 0.999;
+// The share of the relative gap that a path's weight may be uncertain by.
+constexpr double kSlackShare = 0.2;
+// For each node of the network. A search for the cheapest route needs only some
+// route on target to start from.
+constexpr uint64_t kStepsBeforeCheapest = 16;
+constexpr uint64_t kStepsBeforeMatching = 4;
+constexpr uint64_t kStepsBeforeImproving = 32;
+// Local search then has a turn whenever the steps have doubled.
+constexpr uint64_t kStepsForOneImproving = 3;
 
 template <class T>
 size_t Bytes(const std::vector<T>& items) {
@@ -60,6 +61,7 @@ void BranchAndBound::ClearTree(int path_count) {
   log_.Clear();
   brancher_.SetPriorities({}, 1);
   queue_.clear();
+  cheap_paths_.clear();
   links_.clear();
   choices_.clear();
   pairs_.clear();
@@ -78,29 +80,78 @@ void BranchAndBound::Report(double bound) {
   meter.control().Report(progress);
 }
 
+uint64_t BranchAndBound::StepsPerNode(uint64_t steps) const {
+  return steps * context_.network().node_count();
+}
+
+// Whether to end with subproblems still open, after `spent` steps on them.
+bool BranchAndBound::ShouldStop(double bound, uint64_t spent) {
+  const Meter& meter = context_.meter();
+  if (TreeBytes() > kMaxTreeBytes) {
+    context_.NoteOutOfMemory();
+    return true;
+  }
+  const bool leads_to_cheapest =
+      !cheapest() && context_.query().objective != Objective::kMostAvailable;
+  return meter.exhausted() ||
+         (meter.work() > kPolishWork && incumbent_.Suffices(bound)) ||
+         (leads_to_cheapest && incumbent_.on_target() &&
+          spent > StepsPerNode(kStepsBeforeCheapest));
+}
+
+// The proof alone may take long to meet a good route, and needs one to end.
+void BranchAndBound::Improve(uint32_t root_decisions, uint64_t steps) {
+  restrictions_.Load(log_, root_decisions, count_);
+  const Meter::Allowance turn(context_.meter(), steps);
+  if (cheap_paths_.empty()) {
+    ForEachPath(restrictions_.new_paths(),
+                [&](int path) { LoadChoice(queue_.front(), path); });
+    improver_.OfferBetter({paths_.data(), static_cast<size_t>(count_)});
+  } else {
+    improver_.OfferBetter(cheap_paths_);
+  }
+}
+
+// A subproblem that takes more than `steps` goes back, to start again later.
+// Returns its bound if it is given up instead, and else infinity.
+double BranchAndBound::ExpandFirst(uint64_t steps) {
+  std::pop_heap(queue_.begin(), queue_.end());
+  Subproblem node = queue_.back();
+  queue_.pop_back();
+  const Meter::Allowance turn(context_.meter(), steps);
+  if (Expand(node) != Step::kStopped) return kInfinity;
+  if (!context_.meter().exhausted()) return node.bound;
+  Push(node);
+  return kInfinity;
+}
+
 double BranchAndBound::Run(int path_count) {
   const Meter& meter = context_.meter();
+  const uint64_t began = meter.work();
   ClearTree(path_count);
-  Subproblem node;
-  const Step opened = OpenRoot(node);
-  if (opened == Step::kStopped) return std::min(node.bound, Cutoff());
-  if (opened == Step::kGoOn) Push(node);
+  Subproblem root;
+  const Step opened = OpenRoot(root);
+  if (opened == Step::kStopped) return std::min(root.bound, Cutoff());
+  if (opened == Step::kGoOn) Push(root);
+  // One search for a path of some least delay can take the whole budget.
+  const bool matching = path_count > 1 && improver_.Matches();
+  uint64_t improve_at =
+      meter.work() - began +
+      StepsPerNode(matching ? kStepsBeforeMatching : kStepsBeforeImproving);
   // The least bound of the subproblems whose path search was too large.
   double abandoned = kInfinity;
-  for (uint32_t expanded = 1; !queue_.empty(); ++expanded) {
+  for (uint32_t round = 1; !queue_.empty() && queue_.front().bound < Cutoff();
+       ++round) {
     const double bound = std::min(abandoned, queue_.front().bound);
-    if (queue_.front().bound >= Cutoff()) break;
-    if (TreeBytes() > kMaxTreeBytes) context_.NoteOutOfMemory();
-    if (meter.exhausted() || TreeBytes() > kMaxTreeBytes ||
-        (meter.work() > kPolishWork && incumbent_.Suffices(bound))) {
-      return std::min(bound, Cutoff());
-    }
-    if (expanded % kReportInterval == 0) Report(bound);
-    std::pop_heap(queue_.begin(), queue_.end());
-    node = queue_.back();
-    queue_.pop_back();
-    if (Expand(node) == Step::kStopped) {
-      abandoned = std::min(abandoned, node.bound);
+    const uint64_t spent = meter.work() - began;
+    if (ShouldStop(bound, spent)) return std::min(bound, Cutoff());
+    if (round % kReportInterval == 0) Report(bound);
+    if (path_count > 1 && spent >= improve_at) {
+      Improve(root.decisions, spent / kStepsForOneImproving);
+      improve_at = 2 * (meter.work() - began);
+    } else {
+      abandoned = std::min(abandoned,
+                           ExpandFirst(matching ? 2 * improve_at : UINT64_MAX));
     }
     // No route found since undercuts what a stop would have claimed.
     assert(
@@ -108,166 +159,6 @@ double BranchAndBound::Run(int path_count) {
         NotAbove(bound, cheapest() ? incumbent_.cost() : incumbent_.weight()));
   }
   return std::min(abandoned, Cutoff());
-}
-
-// Charges every path with what all paths must use: the ends, the via nodes, and
-// the bridges and cut nodes on the path in hand.
-uint32_t BranchAndBound::RootDecisions(uint32_t decisions) {
-  const Network& network = context_.network();
-  const RouteQuery& query = context_.query();
-  const auto charge = [&](RiskId risk) {
-    decisions = log_.Append(
-        decisions, {Decision::kCharge, restrictions_.new_paths(), risk});
-  };
-  charge(network.Risk(query.source));
-  for (const NodeId node : query.via) charge(network.Risk(node));
-  if (query.destinations.size() > 1) return decisions;
-  charge(network.Risk(query.destinations[0]));
-  const Blocks& blocks = context_.graph().blocks();
-  const Path& path = paths_[count_ - 1];
-  NodeId node = query.source;
-  for (size_t i = 0; i < path.size(); ++i) {
-    if (i > 0 && blocks.block[path[i]] != blocks.block[path[i - 1]]) {
-      charge(network.Risk(node));
-    }
-    if (blocks.IsBridge(path[i]))
-      network.ForEachRisk(node, {&path[i], 1}, charge);
-    node = network.Opposite(path[i], node);
-  }
-  return decisions;
-}
-
-// Charges the fixed paths, and keeps the new ones' delays near theirs.
-void BranchAndBound::DecideFixedPaths(Subproblem& root) {
-  const Network& network = context_.network();
-  const RouteQuery& query = context_.query();
-  const int fixed = context_.rules().fixed_count();
-  const PathSet new_paths = FirstPaths(count_) & ~FirstPaths(fixed);
-  const auto decide = [&](const Decision& decision) {
-    root.decisions = log_.Append(root.decisions, decision);
-  };
-  for (int i = 0; i < fixed; ++i) {
-    paths_[i] = query.fixed[i];
-    least_[i] = 0;
-    network.ForEachRisk(query.source, paths_[i], [&](RiskId risk) {
-      decide({Decision::kCharge, OnlyPath(i), risk});
-    });
-    const double spread = query.max_delay_difference_ms;
-    if (spread == kInfinity) continue;
-    const double delay_ms = Measure(network, paths_[i]).delay_ms;
-    decide({Decision::kMinDelay,
-            new_paths,
-            {},
-            delay_ms * (1 - 2 * kRounding) - spread});
-    decide(
-        {Decision::kMaxDelay, new_paths, {}, WithRounding(delay_ms + spread)});
-  }
-}
-
-// One search serves every new path, and every number of paths.
-BranchAndBound::Step BranchAndBound::FindRootPath(const Subproblem& root) {
-  restrictions_.Load(log_, root.decisions, count_);
-  if (lightest_.status == FoundPath::kStopped) {
-    context_.ClearSurcharges();
-    lightest_ = finder_.Find(
-        restrictions_.terms(context_.rules().fixed_count()), lightest_path_);
-  }
-  paths_[count_ - 1] = lightest_path_;
-  if (lightest_.status == FoundPath::kNoPath) return Step::kClosed;
-  if (lightest_.status == FoundPath::kStopped) {
-    if (!context_.meter().interrupted()) {
-      builder_.OfferFlow(count_, kGuessedOdds, restrictions_.charged());
-    }
-    return Step::kStopped;
-  }
-  if (count_ == 1 && !cheapest()) {
-    incumbent_.Offer({&lightest_path_, 1});
-    if (lightest_.weight >= Cutoff()) return Step::kClosed;
-  }
-  return Step::kGoOn;
-}
-
-// Every new path of the root starts as the lightest one.
-void BranchAndBound::ChooseRootPaths() {
-  links_ = lightest_path_;
-  choices_.assign(
-      count_, {{0, static_cast<uint32_t>(links_.size())}, lightest_.weight});
-  ForEachPath(restrictions_.new_paths(),
-              [&](int path) { least_[path] = lightest_.weight; });
-}
-
-// The chance that the lightest path is down by a risk that the new paths need
-// not all share. Reads the groups that IndependentBound has left.
-double BranchAndBound::OwnOdds() const {
-  const PathSet new_paths = restrictions_.new_paths();
-  Weight own = lightest_.weight;
-  for (const PathSet set : groups_.sets()) {
-    if ((set & new_paths) == new_paths) own -= groups_.weight(set);
-  }
-  return std::clamp(DownChance(own), kLeastOdds, kMostOdds);
-}
-
-// Gives the search routes to beat, the quickest to find first.
-BranchAndBound::Step BranchAndBound::OfferFirstRoutes(Weight bound,
-                                                      double odds) {
-  const std::vector<Path>& fixed = context_.query().fixed;
-  if (incumbent_.empty()) {
-    paths_[fixed.size()] = lightest_path_;
-    incumbent_.Offer({paths_.data(), fixed.size() + 1});
-  }
-  if (bound >= Cutoff()) return Step::kClosed;
-  if (!builder_.OfferFlow(count_, odds, restrictions_.charged())) {
-    return context_.meter().interrupted() ? Step::kStopped : Step::kClosed;
-  }
-  if (bound >= Cutoff()) return Step::kClosed;
-  // The flow knows nothing of SRLGs, limits or fixed paths. Pricing soon mends
-  // a pair, once there is one.
-  if (!priced_ || std::ssize(incumbent_.paths()) < count_) {
-    const bool grow =
-        !incumbent_.empty() && std::ssize(incumbent_.paths()) <= count_;
-    builder_.OfferImproved(grow ? incumbent_.paths() : fixed, count_);
-  }
-  return Step::kGoOn;
-}
-
-// The root's prices are the duals of the flow.
-void BranchAndBound::StartPricing(Subproblem& root, double odds) {
-  pair_.prices.assign(builder_.flow_prices().begin(),
-                      builder_.flow_prices().end());
-  for (auto& [risk, amount] : pair_.prices) {
-    // What the flow chose to share stays shared at other slopes. A second use
-    // cost it (1 - 2 odds) / odds times the weight more than the first.
-    const bool shared = amount * odds >= kFullPriceShare * (1 - 2 * odds) *
-                                             context_.network().weight(risk);
-    if (shared && !context_.rules().Overused(risk, restrictions_.new_paths()))
-      amount = kInfinity;
-  }
-  root.pair = SavePair({}, false);
-  pricing_.Start();
-}
-
-BranchAndBound::Step BranchAndBound::OpenRoot(Subproblem& root) {
-  DecideFixedPaths(root);
-  if (count_ <= context_.rules().fixed_count()) {
-    incumbent_.Offer(context_.query().fixed);
-    return Step::kClosed;
-  }
-  Step step = FindRootPath(root);
-  if (step != Step::kGoOn) return step;
-  root.decisions = RootDecisions(root.decisions);
-  if (!restrictions_.Load(log_, root.decisions, count_)) return Step::kClosed;
-  ChooseRootPaths();
-  const Weight bound = IndependentBound();
-  if (cheapest()) return Step::kGoOn;
-  root.bound = bound;
-  if (count_ == 1) return Step::kGoOn;
-
-  const double odds = OwnOdds();
-  step = OfferFirstRoutes(bound, odds);
-  if (step != Step::kGoOn) return step;
-  brancher_.SetPriorities(builder_.flow_prices(), 1 / odds);
-  if (priced_) StartPricing(root, odds);
-  return Step::kGoOn;
 }
 
 // The route's weight if its paths, at their least weights, shared only what has
@@ -311,38 +202,65 @@ Weight BranchAndBound::WeightLimit(int path) {
   if (at_worst <= allowed) return limit;
   const double at_best = DownChance(IndependentBound(path, 0));
   if (at_best >= allowed) return -1;
-  const Weight charged =
-      groups_.Total(path) - restrictions_.untracked_weight(path);
+  const Weight charged = groups_.Total(path);
   const Unavailability own((allowed - at_best) / (at_worst - at_best));
   return std::min(limit, (charged + own.weight()) * (1 + kWeightLimitMargin));
 }
 
+// How much above the lightest a path may be, where that saves a long search.
+Weight BranchAndBound::Slack() const {
+  return kSlackShare * std::min(context_.query().relative_gap, 1.0) *
+         lightest_.weight;
+}
+
+void BranchAndBound::LoadChoice(const Subproblem& node, int path) {
+  const Range links = choices_[node.choices + path].links;
+  paths_[path].assign(links_.begin() + links.begin,
+                      links_.begin() + links.begin + links.size);
+}
+
+// Finds a stale path again, unless the last one or a twin's still serves.
+BranchAndBound::Step BranchAndBound::Refresh(int path, PathSet stale,
+                                             std::span<Choice> choices) {
+  if (!cheapest() && restrictions_.Allows(path, paths_[path]))
+    return Step::kGoOn;
+  Weight& weight = choices[path].weight;
+  const PathSet done = stale & FirstPaths(path);
+  if (const PathSet twins = done == 0 ? 0 : done & restrictions_.Twins(path)) {
+    paths_[path] = paths_[std::countr_zero(twins)];
+    weight = std::max(weight, choices[std::countr_zero(twins)].weight);
+    return Step::kGoOn;
+  }
+  PathTerms terms = restrictions_.terms(path);
+  if (!finder_.IsPlain(terms)) terms.max_weight = WeightLimit(path);
+  if (!cheapest()) terms.slack = Slack();
+  restrictions_.ApplyBans(path);
+  const FoundPath found = finder_.Find(terms, paths_[path]);
+  if (found.status == FoundPath::kNoPath) return Step::kClosed;
+  if (found.status == FoundPath::kStopped) return Step::kStopped;
+  // A child only takes paths away.
+  assert(NotAbove(weight, found.weight + terms.slack));
+  weight = std::max(weight, found.weight);
+  return Step::kGoOn;
+}
+
 // Brings the paths in hand up to date, and takes the independent bound.
 BranchAndBound::Step BranchAndBound::FindLightest(Subproblem& node) {
-  const auto update = [&](int path, Weight weight) {
-    least_[path] = std::max(weight, restrictions_.min_weight(path)) +
-                   restrictions_.untracked_weight(path);
-  };
   std::array<Choice, kMaxPaths> choices;
+  const auto update = [&](int path) {
+    least_[path] =
+        std::max(choices[path].weight, restrictions_.min_weight(path));
+  };
   ForEachPath(restrictions_.new_paths(), [&](int path) {
     choices[path] = choices_[node.choices + path];
-    const auto& [links, weight] = choices[path];
-    paths_[path].assign(links_.begin() + links.begin,
-                        links_.begin() + links.begin + links.size);
-    update(path, weight);
+    LoadChoice(node, path);
+    update(path);
   });
   for (PathSet stale = node.stale; stale != 0; stale &= stale - 1) {
     const int path = std::countr_zero(stale);
-    PathTerms terms = restrictions_.terms(path);
-    if (!finder_.IsPlain(terms)) terms.max_weight = WeightLimit(path);
-    restrictions_.ApplyBans(path);
-    const FoundPath found = finder_.Find(terms, paths_[path]);
-    if (found.status == FoundPath::kNoPath) return Step::kClosed;
-    if (found.status == FoundPath::kStopped) return Step::kStopped;
-    // A child only takes paths away.
-    assert(NotAbove(choices[path].weight, found.weight));
-    choices[path].weight = found.weight;
-    update(path, found.weight);
+    const Step step = Refresh(path, node.stale, choices);
+    if (step != Step::kGoOn) return step;
+    update(path);
   }
   const Weight bound = IndependentBound();
   // The parent's bound, which the node has inherited, can be higher only if it
@@ -381,6 +299,7 @@ BranchAndBound::Step BranchAndBound::FindCheapest(Subproblem& node) {
   const double cost =
       context_.rules().CostOf({paths_.data(), static_cast<size_t>(count_)});
   assert(NotAbove(node.bound, cost));
+  cheap_paths_.assign(paths_.begin(), paths_.begin() + count_);
   node.bound = std::max(node.bound, cost);
   return Step::kGoOn;
 }
@@ -415,7 +334,8 @@ BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
   }
   load(pairs_[node.pair].prices, prices_, pair_.prices);
   load(pairs_[node.pair].witnesses, witnesses_, pair_.witnesses);
-  const PricingVerdict verdict = pricing_.Tighten(least_[0], least_[1], pair_);
+  const PricingVerdict verdict =
+      pricing_.Tighten(least_[0], least_[1], pair_, Slack());
   if (verdict.kind == PricingVerdict::kClosed) return Step::kClosed;
   node.bound = std::max(node.bound, verdict.bound);
   if (verdict.kind == PricingVerdict::kSplit) {
@@ -426,6 +346,8 @@ BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
     return Step::kClosed;
   }
   node.pair = SavePair(pair_.box, false);
+  if (verdict.kind == PricingVerdict::kUnmatched)
+    brancher_.OnDelays(verdict.delays_ms.first, verdict.delays_ms.second);
   if (verdict.kind == PricingVerdict::kContested) {
     brancher_.OnRisk(verdict.risk, FirstPaths(2));
   }
@@ -433,14 +355,14 @@ BranchAndBound::Step BranchAndBound::PricePair(Subproblem& node) {
 }
 
 // Branches on whatever keeps the evaluated paths from being the answer here.
-// `accepted` says that the incumbent is now at least as good as they are.
+// `accepted` says that they attain the bound, and the incumbent is as good.
 void BranchAndBound::Divide(bool accepted) {
   const std::span<const Path> paths(paths_.data(), count_);
   if (brancher_.OnConflict(evaluator_.users())) return;
   if (cheapest()) {
     for (int path = context_.rules().fixed_count(); path < count_; ++path) {
       const Weight below = cheapest_weight_[path] * (1 - kRounding);
-      if (below + restrictions_.untracked_weight(path) > least_[path]) {
+      if (below > least_[path]) {
         brancher_.OnWeight(path, below);
         return;
       }
@@ -449,32 +371,48 @@ void BranchAndBound::Divide(bool accepted) {
   if (!accepted) brancher_.OnNextLink(paths);
 }
 
+// Offers the paths in hand, and chooses the branches.
+BranchAndBound::Step BranchAndBound::Examine(Subproblem& node) {
+  const std::span<const Path> paths(paths_.data(), count_);
+  const Weight weight =
+      evaluator_.Evaluate(context_.network(), context_.query().source, paths);
+  context_.meter().Spend(evaluator_.users().keys().size() / 4);
+  if (cheapest() || weight < incumbent_.weight()) incumbent_.Offer(paths);
+  if (node.bound >= Cutoff()) return Step::kClosed;
+  if (priced_ &&
+      !brancher_.OnSpreadSrlg(evaluator_.users(),
+                              kSpreadShare * (Cutoff() - node.bound)) &&
+      PricePair(node) == Step::kClosed) {
+    return Step::kClosed;
+  }
+  // Without a route, SRLGs may rule out all, and are far quicker to try than
+  // delays.
+  if (!brancher_.branches().empty() ||
+      (std::ssize(incumbent_.paths()) < count_ &&
+       brancher_.OnForbiddenSrlg(evaluator_.users())) ||
+      brancher_.OnDelayDifference(paths)) {
+    return Step::kGoOn;
+  }
+  Divide(!cheapest() && weight >= incumbent_.weight() &&
+         NotAbove(weight, node.bound));
+  // A subproblem ends undivided only if its paths attain its bound.
+  assert(cheapest() || !brancher_.branches().empty() ||
+         NotAbove(weight, node.bound));
+  return Step::kGoOn;
+}
+
 BranchAndBound::Step BranchAndBound::Expand(Subproblem& node) {
   if (!restrictions_.Load(log_, node.decisions, count_)) return Step::kClosed;
   Step step = FindLightest(node);
+  if (step == Step::kClosed) brancher_.NoteFailure(node.decisions);
   if (step == Step::kGoOn && cheapest()) step = FindCheapest(node);
   if (step != Step::kGoOn) return step;
   brancher_.Start(node.decisions, !priced_ || !pairs_[node.pair].box.ordered);
   const std::span<const Path> paths(paths_.data(), count_);
-  if (!brancher_.OnDelayDifference(paths)) {
-    const Weight weight =
-        evaluator_.Evaluate(context_.network(), context_.query().source, paths);
-    context_.meter().Spend(evaluator_.users().keys().size() / 4);
-    if (cheapest() || weight < incumbent_.weight()) incumbent_.Offer(paths);
-    if (node.bound >= Cutoff()) return Step::kClosed;
-    if (priced_ &&
-        !brancher_.OnSpreadSrlg(evaluator_.users(),
-                                kSpreadShare * (Cutoff() - node.bound)) &&
-        PricePair(node) == Step::kClosed) {
-      return Step::kClosed;
-    }
-    if (brancher_.branches().empty()) {
-      Divide(!cheapest() && weight >= incumbent_.weight());
-      // A subproblem ends undivided only if its paths attain its bound.
-      assert(cheapest() || !brancher_.branches().empty() ||
-             NotAbove(weight, node.bound));
-    }
-  }
+  // Pricing may close a pair whose delays differ without a look at them.
+  if ((priced_ || !brancher_.OnDelayDifference(paths)) &&
+      Examine(node) == Step::kClosed)
+    return Step::kClosed;
   for (const Branch& branch : brancher_.branches()) {
     node.decisions = branch.decisions;
     node.stale = branch.stale;

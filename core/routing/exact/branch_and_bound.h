@@ -14,14 +14,15 @@
 // hold nothing below the cutoff. The *paths in hand* are its lightest, each
 // found without regard to the others. They need not use what is charged.
 //
-// The independent bound. L[i] is the weight of path i in hand, in which an SRLG
-// that is charged to the path counts whether the path uses it or not, and one
-// that a path search does not track (routing_graph.h) counts only if charged.
-// Where a decision sets a higher least weight, L[i] is that. So path i weighs
-// at least L[i] in every route of the subproblem. Imagine a route in which each
-// charged risk takes down just the paths that it is charged to, and path i has
-// one more risk, all its own, with whatever of L[i] its charged risks leave
-// over, which may be nothing. No route of the subproblem is lighter than that:
+// The independent bound. L[i] is the weight of path i in hand, in which a
+// spread SRLG (routing_graph.h) that is charged to the path counts whether the
+// path uses it or not. Where a decision sets a higher least weight, L[i] is
+// that; where a relative gap lets a search settle for a path near the lightest,
+// L[i] is the search's lower bound. So path i weighs at least L[i] in every
+// route of the subproblem. Imagine a route in which each charged risk takes
+// down just the paths that it is charged to, and path i has one more risk, all
+// its own, with whatever of L[i] its charged risks leave over, which may be
+// nothing. No route of the subproblem is lighter than that:
 //
 // 1. Take a risk that several paths use, and give some of them an independent
 //    copy instead. Fix the state of all other risks. If the paths still up all
@@ -36,8 +37,8 @@
 // get a second bound, from prices (pair_pricing.h). A subproblem keeps the
 // highest of its own bounds and its parent's.
 //
-// Branching. Suppose that the paths in hand share only what is charged, and use
-// no untracked SRLG that is not. Where one skips a charged risk, it has at most
+// Branching. Suppose that the paths in hand share only what is charged, and
+// that none was settled for. Where one skips a charged risk, it has at most
 // that weight more of its own, which by step 1 is no worse. So they are no
 // heavier than the bound, and if they are a valid route the subproblem is
 // solved. Otherwise it is divided into children that hold all its routes
@@ -47,8 +48,9 @@
 // bound first, until that bound reaches the cutoff.
 //
 // The root charges what no path can avoid: every path between two nodes crosses
-// the same bridges and cut nodes. It is closed at once if a flow, which obeys
-// only some of the rules, finds no room for the paths (route_builder.h).
+// the same bridges and cut nodes, and may have to touch some SRLGs
+// (separators.h). It is closed at once if a flow, which obeys only some of the
+// rules, finds no room for the paths (route_builder.h).
 //
 // The cheapest route. With the other paths at L, the independent bound says how
 // heavy path i may be before the route must miss the target. The cheapest path
@@ -66,6 +68,8 @@
 #include "core/routing/exact/incumbent.h"
 #include "core/routing/exact/pair_pricing.h"
 #include "core/routing/exact/route_builder.h"
+#include "core/routing/exact/route_improver.h"
+#include "core/routing/exact/separators.h"
 
 namespace nines {
 
@@ -79,16 +83,16 @@ class BranchAndBound {
 
   // For each request, after its context has started.
   void Start() {
-    lightest_.status = FoundPath::kStopped;
-    builder_.Start();
+    lightest_ = FoundPath::Stopped();
+    finder_.Start();
+    improver_.Start();
+    separators_.Find();
   }
 
   // Improves the incumbent with routes of `path_count` paths, the fixed ones
   // included. Returns a lower bound on what its goal minimises: the weight, or
   // the cost of a route on target. Infinite when there is no such route.
   double Run(int path_count);
-  // Only improves it, where delays must agree, for as long as the meter allows.
-  void MatchDelays(int path_count) { builder_.OfferMatched(path_count); }
 
  private:
   // A slice of one of the vectors that all subproblems share.
@@ -123,10 +127,14 @@ class BranchAndBound {
   double Cutoff() const;
   void ClearTree(int path_count);
   void Report(double bound);
+  uint64_t StepsPerNode(uint64_t steps) const;
+  bool ShouldStop(double bound, uint64_t spent);
+  void Improve(uint32_t root_decisions, uint64_t steps);
+  double ExpandFirst(uint64_t steps);
 
   Step OpenRoot(Subproblem& root);
   void DecideFixedPaths(Subproblem& root);
-  Step FindRootPath(const Subproblem& root);
+  void FindRootPath();
   uint32_t RootDecisions(uint32_t decisions);
   void ChooseRootPaths();
   double OwnOdds() const;
@@ -135,11 +143,15 @@ class BranchAndBound {
 
   Step Expand(Subproblem& node);
   Step FindLightest(Subproblem& node);
+  void LoadChoice(const Subproblem& node, int path);
+  Step Refresh(int path, PathSet stale, std::span<Choice> choices);
   Step FindCheapest(Subproblem& node);
+  Step Examine(Subproblem& node);
   Step PricePair(Subproblem& node);
   void Divide(bool accepted);
   Weight IndependentBound(int changed_path = -1, Weight its_weight = 0);
   Weight WeightLimit(int path);
+  Weight Slack() const;
   void Push(Subproblem node);
   uint32_t SavePair(const PairBox& box, bool with_witnesses);
   size_t TreeBytes() const;
@@ -148,9 +160,11 @@ class BranchAndBound {
   PathContext& context_;
   Incumbent& incumbent_;
   PathFinder finder_{context_};
-  RouteBuilder builder_{context_, finder_, incumbent_};
+  RouteBuilder builder_{context_, finder_.via_flow(), incumbent_};
+  Separators separators_{context_};
   DecisionLog log_;
   Restrictions restrictions_{context_};
+  RouteImprover improver_{context_, finder_, incumbent_, restrictions_};
   Brancher brancher_{context_, restrictions_, log_};
   PairPricing pricing_{context_, finder_, incumbent_, restrictions_};
   RouteEvaluator evaluator_;
@@ -167,6 +181,8 @@ class BranchAndBound {
   std::vector<SavedPair> pairs_;
   std::vector<RiskPrice> prices_;
   std::vector<PairPoint> witnesses_;
+  // The last that FindCheapest found.
+  std::vector<Path> cheap_paths_;
 
   // Of the subproblem in hand.
   std::vector<Path> paths_ = std::vector<Path>(kMaxPaths);

@@ -48,7 +48,13 @@ void Brancher::SetPriorities(std::span<const RiskPrice> prices,
                              double sharing_factor) {
   sharing_factor_ = sharing_factor;
   priority_.Reset(context_.network().risk_count());
+  failures_.Reset(context_.network().risk_count());
   for (const auto& [risk, amount] : prices) priority_.Write(risk) = amount;
+}
+
+void Brancher::NoteFailure(uint32_t decisions) {
+  const RiskId risk = log_.last(decisions).risk;
+  if (risk != kNone<RiskId>) ++failures_.Write(risk);
 }
 
 template <class Filter>
@@ -61,12 +67,12 @@ bool Brancher::OnWorstConflict(const SparseMap<RiskId, PathSet>& users,
     const PathSet charged = restrictions_.charged()[risk];
     const PathSet all = users[risk] | charged;
     if (all == charged || !filter(risk)) continue;
-    if (!SeveralPaths(all) && context_.graph().Tracked(risk)) continue;
+    if (!SeveralPaths(all)) continue;
     double score = network.weight(risk);
     if (network.kind(risk) == RiskKind::kSrlg) score *= sharing_factor_;
     if (score > 0) score += priority_[risk];
     if (context_.rules().Overused(risk, all))
-      score = (score + 1) * kForbiddenFirst;
+      score = (score + 1 + failures_[risk]) * kForbiddenFirst;
     if (score > worst_score) {
       worst_score = score;
       worst = risk;
@@ -81,20 +87,25 @@ bool Brancher::OnConflict(const SparseMap<RiskId, PathSet>& users) {
   return OnWorstConflict(users, [](RiskId) { return true; });
 }
 
+bool Brancher::OnForbiddenSrlg(const SparseMap<RiskId, PathSet>& users) {
+  return OnWorstConflict(users, [&](RiskId risk) {
+    return context_.network().kind(risk) == RiskKind::kSrlg &&
+           context_.rules().Overused(
+               risk, users[risk] | restrictions_.charged()[risk]);
+  });
+}
+
 bool Brancher::OnSpreadSrlg(const SparseMap<RiskId, PathSet>& users,
                             Weight least) {
   const Network& network = context_.network();
   return network.srlg_count() > 0 && OnWorstConflict(users, [&](RiskId risk) {
-           return network.kind(risk) == RiskKind::kSrlg &&
-                  network.weight(risk) >= least &&
-                  context_.graph().tracking(network.AsSrlg(risk)).hub ==
-                      kNone<NodeId>;
+           return context_.graph().IsSpread(risk) &&
+                  network.weight(risk) >= least;
          });
 }
 
 bool Brancher::OnDelayDifference(std::span<const Path> paths) {
-  const double allowed = context_.query().max_delay_difference_ms;
-  if (allowed == kInfinity) return false;
+  if (context_.query().max_delay_difference_ms == kInfinity) return false;
   double fastest = kInfinity;
   double slowest = 0;
   const PathSet all = restrictions_.new_paths();
@@ -103,9 +114,15 @@ bool Brancher::OnDelayDifference(std::span<const Path> paths) {
     fastest = std::min(fastest, delay_ms);
     slowest = std::max(slowest, delay_ms);
   });
-  const double floor = (fastest + slowest - allowed) / 2;
+  return OnDelays(fastest, slowest);
+}
+
+bool Brancher::OnDelays(double fastest_ms, double slowest_ms) {
+  const double allowed = context_.query().max_delay_difference_ms;
+  const PathSet all = restrictions_.new_paths();
+  const double floor = (fastest_ms + slowest_ms - allowed) / 2;
   const double ceiling = WithRounding(floor + allowed);
-  if (floor <= fastest || ceiling >= slowest) return false;
+  if (floor <= fastest_ms || ceiling >= slowest_ms) return false;
   Add(decisions_, {.kind = Decision::kMinDelay, .paths = all, .value = floor},
       all);
   Add(decisions_, {.kind = Decision::kMaxDelay, .paths = all, .value = ceiling},

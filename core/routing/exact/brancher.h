@@ -28,6 +28,10 @@ class Brancher {
   // mark its narrowest cuts, where sharing cannot be avoided. It prices no
   // SRLG, so those count as if it shared them, at so many times their weight.
   void SetPriorities(std::span<const RiskPrice> prices, double sharing_factor);
+  // A subproblem was closed at once. Conflicts over the risk of its last
+  // decision
+  // then come earlier among those that the rules forbid.
+  void NoteFailure(uint32_t decisions);
   std::span<const Branch> branches() const { return branches_; }
 
   // Each of these covers all the subproblem's routes with its branches, or
@@ -37,11 +41,15 @@ class Brancher {
   void OnRisk(RiskId risk, PathSet paths);
   // On a risk whose sharing the bound does not count yet, or the rules forbid.
   bool OnConflict(const SparseMap<RiskId, PathSet>& users);
-  // The same among SRLGs without a hub that weigh at least `least`. Prices do
+  // The same among SRLGs that the rules forbid to share.
+  bool OnForbiddenSrlg(const SparseMap<RiskId, PathSet>& users);
+  // The same among spread SRLGs that weigh at least `least`. Prices do
   // poorly on these: half a path may dodge one at a time.
   bool OnSpreadSrlg(const SparseMap<RiskId, PathSet>& users, Weight least);
   // Every path is slower than the fastest here, or faster than the slowest.
   bool OnDelayDifference(std::span<const Path> paths);
+  // The same, between any two delays.
+  bool OnDelays(double fastest_ms, double slowest_ms);
   // The path weighs less than `weight`, or it does not.
   void OnWeight(int path, Weight weight);
   // A path's next link is what it is now, or it is not. This alone would list
@@ -63,6 +71,7 @@ class Brancher {
   std::vector<Branch> branches_;
   SparseMap<RiskId, double> priority_;
   double sharing_factor_ = 1;
+  SparseMap<RiskId, double> failures_;
 };
 
 }  // namespace nines

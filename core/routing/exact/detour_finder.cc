@@ -4,6 +4,13 @@
 #include <cmath>
 
 namespace nines {
+namespace {
+
+constexpr int kMostDetours = 4;
+// Of their weights, for the links of a path that the next trees should follow.
+constexpr double kFollowedShare = 1e-3;
+
+}  // namespace
 
 void DetourFinder::PriceLinks(double noise) {
   const Network& network = context_.network();
@@ -86,13 +93,25 @@ bool DetourFinder::Trace(const Detour& detour, Path& path) {
 
 bool DetourFinder::Find(double min_delay_ms, double max_delay_ms, double noise,
                         Path& path) {
-  const Network& network = context_.network();
   const RouteQuery& query = context_.query();
-  PriceLinks(noise);
-  Grow({&query.source, 1}, outward_);
-  Grow(query.destinations, homeward_);
-  if (context_.meter().interrupted()) return false;
   max_delay_ms = std::min(max_delay_ms, query.limits.delay_ms);
+  PriceLinks(noise);
+  double reached_ms = 0;
+  for (int detour = 0; detour < kMostDetours; ++detour) {
+    Grow({&query.source, 1}, outward_);
+    Grow(query.destinations, homeward_);
+    if (context_.meter().interrupted()) return false;
+    if (Choose(min_delay_ms, max_delay_ms, false, path)) return true;
+    if (!Choose(reached_ms, min_delay_ms, true, path)) break;
+    reached_ms = WithRounding(Measure(context_.network(), path).delay_ms);
+    for (const LinkId link : path) noisy_[link] *= kFollowedShare;
+  }
+  return false;
+}
+
+bool DetourFinder::Choose(double min_delay_ms, double max_delay_ms, bool slow,
+                          Path& path) {
+  const Network& network = context_.network();
   detours_.clear();
   for (const NodeId tail : network.nodes()) {
     if (outward_.dijkstra.distance(Index(tail)) == kInfinity ||
@@ -108,10 +127,13 @@ bool DetourFinder::Find(double min_delay_ms, double max_delay_ms, double noise,
       const double delay_ms = outward_.delay_ms[tail] +
                               network.link(arc.link).delay_ms +
                               homeward_.delay_ms[arc.head];
-      if (delay_ms >= min_delay_ms && delay_ms <= max_delay_ms)
-        detours_.push_back({outward_.weight[tail] + price_[arc.link] +
-                                homeward_.weight[arc.head],
-                            tail, arc.link});
+      if (delay_ms < min_delay_ms || delay_ms > max_delay_ms ||
+          (slow && delay_ms == 0))
+        continue;
+      const Weight weight =
+          outward_.weight[tail] + price_[arc.link] + homeward_.weight[arc.head];
+      detours_.push_back(
+          {slow ? weight / (delay_ms * delay_ms) : weight, tail, arc.link});
     }
   }
   context_.meter().Spend(network.node_count() / 4);

@@ -4,7 +4,8 @@
 // Every link then gives a path: along the first tree, over the link, and along
 // the second. Its weight and delay are known at once, so two shortest-path runs
 // try as many paths as there are links. Noise on the weights gives other trees,
-// and so other delays. It knows nothing of via nodes.
+// and so other delays. Where all are too fast, the trees are grown again along
+// a slow one, which adds another detour to it. It knows nothing of via nodes.
 #pragma once
 
 #include <random>
@@ -43,6 +44,9 @@ class DetourFinder {
 
   void PriceLinks(double noise);
   void Grow(std::span<const NodeId> roots, Tree& tree);
+  // The lightest of the trees' paths in a window, or one that is `slow` for its
+  // weight.
+  bool Choose(double min_delay_ms, double max_delay_ms, bool slow, Path& path);
   bool Trace(const Detour& detour, Path& path);
 
   PathContext& context_;

@@ -9,8 +9,7 @@ namespace nines {
 
 namespace {
 
-constexpr uint64_t kFirstTurnPerNode = 8;
-constexpr uint64_t kLongestTurn = 4'000'000;
+constexpr uint64_t kPairStepsPerNode = 16;
 
 }  // namespace
 
@@ -63,32 +62,7 @@ class ExactSearch::Workspace {
   double RunWithShare(int path_count, uint64_t divisor) {
     const Meter::Allowance share(context_.meter(),
                                  context_.meter().left() / divisor);
-    const RouteQuery& query = context_.query();
-    const bool must_match =
-        query.max_delay_difference_ms < kInfinity && query.via.empty() &&
-        path_count > std::max(1, context_.rules().fixed_count());
-    return must_match ? RunAndMatch(path_count) : search_.Run(path_count);
-  }
-
-  // Where delays must agree, the proof can take long to meet any route, and is
-  // far quicker with one to beat. So it takes turns with a search that only
-  // finds routes, and starts anew each time with four times the work.
-  double RunAndMatch(int path_count) {
-    Meter& meter = context_.meter();
-    double bound = 0;
-    uint64_t turn = kFirstTurnPerNode * context_.network().node_count();
-    for (; turn < std::min(kLongestTurn, meter.left() / 6) &&
-           !meter.interrupted();
-         turn *= 4) {
-      {
-        const Meter::Allowance proving(meter, turn);
-        bound = std::max(bound, search_.Run(path_count));
-        if (!meter.exhausted()) return bound;
-      }
-      const Meter::Allowance matching(meter, 2 * turn);
-      search_.MatchDelays(path_count);
-    }
-    return std::max(bound, search_.Run(path_count));
+    return search_.Run(path_count);
   }
 
   Weight SearchMostAvailable(RouteResult& result) {
@@ -112,7 +86,11 @@ class ExactSearch::Workspace {
     Weight bound = kInfinity;
     const bool nested = context_.rules().repeats_allowed();
     if (!query.target && nested && query.max_paths > 2 && fewest_ <= 2) {
-      RunWithShare(2, 8);  // The best pair is a good start for more paths.
+      // A good pair is a good start for more paths.
+      const Meter::Allowance start(
+          context_.meter(),
+          kPairStepsPerNode * context_.network().node_count());
+      RunWithShare(2, 8);
     }
     // Without repeats, fewer paths may fit where more do not.
     for (int count = query.max_paths;

@@ -1,22 +1,19 @@
 #include "core/routing/exact/label_search.h"
 
 #include <algorithm>
-#include <bit>
+
 #include <cmath>
 
 namespace nines {
 namespace {
 
-// About 100 MB.
+// About 100 MB. Four SRLGs that are paid for count as a label.
 constexpr size_t kMaxLabels = 1'000'000;
+constexpr uint64_t kUnguidedStepsPerNode = 4;
 // Beyond so many, paths are listed depth first.
 constexpr size_t kListedLabelsPerNode = 4;
 // Of the limit on the weight, from one such listing to the next.
 constexpr double kFirstGrowth = 0.05;
-
-bool Contains(const std::vector<SrlgId>& srlgs, SrlgId srlg) {
-  return std::ranges::find(srlgs, srlg) != srlgs.end();
-}
 
 }  // namespace
 
@@ -30,20 +27,61 @@ FoundPath LabelSearch::Find(const PathTerms& terms, Path& path) {
   measured_ = terms.cheapest || terms_.max_delay_ms < kInfinity ||
               !remaining.hops.empty() || !remaining.length_km.empty();
   listing_ = false;
-  std::ranges::transform(context_.graph().bit_risks(), bit_price_.begin(),
-                         [&](RiskId risk) { return context_.Price(risk); });
+  srlgs_ = network.srlg_count() > 0;
   node_bit_.Reset(network.node_count());
-  FoundPath found = Run(path);
-  while (found.status == FoundPath::kFound && TrackRepeatedNodes(path)) {
-    found = Run(path);
-  }
+  guided_ = slow_ = false;
+  FoundPath found = RunUntilSimple(path);
   if (found.status != FoundPath::kFound || terms.min_delay_ms <= 0 ||
       Measure(network, path).delay_ms >= terms.min_delay_ms) {
     return found;
   }
   terms_.min_delay_ms = terms.min_delay_ms;
   measured_ = listing_ = true;
-  return Run(path);
+  return RunUntilSimple(path);
+}
+
+// Without via nodes, most searches end before a guide would be ready, so one is
+// tried without.
+FoundPath LabelSearch::RunUntilSimple(Path& path) {
+  Meter& meter = context_.meter();
+  if (!guided_) {
+    const size_t nodes = context_.network().node_count();
+    if (context_.query().via.empty()) {
+      const uint64_t steps = nodes * (listing_ ? 1 : kUnguidedStepsPerNode);
+      const uint64_t outer_left = meter.left();
+      const Meter::Allowance trial(meter, steps);
+      const FoundPath found = Run(path);
+      if (found.status == FoundPath::kNoPath ||
+          (found.status == FoundPath::kFound && !TrackRepeatedNodes(path)) ||
+          (found.status == FoundPath::kStopped && outer_left <= steps))
+        return found;
+    }
+    if (meter.exhausted()) return FoundPath::Stopped();
+    if (!Guide())
+      return meter.interrupted() ? FoundPath::Stopped() : FoundPath{};
+  }
+  if (terms_.min_delay_ms > 0) {
+    if (!guide_.PrepareSlow(terms_.min_delay_ms, terms_.max_weight))
+      return meter.interrupted() ? FoundPath::Stopped() : FoundPath{};
+    slow_ = true;
+  }
+  FoundPath found = Run(path);
+  while (found.status == FoundPath::kFound && TrackRepeatedNodes(path)) {
+    found = Run(path);
+  }
+  return found;
+}
+
+// A label that has passed fewer of the nodes with bits has then paid less toll.
+bool LabelSearch::Guide() {
+  if (!guide_.Prepare(terms_.max_weight)) return false;
+  guided_ = true;
+  node_bit_.Clear();
+  for (const NodeId node : guide_.tolls().keys()) {
+    const uint64_t bit = uint64_t{1} << node_bit_.keys().size();
+    node_bit_.Write(node) = bit;
+  }
+  return true;
 }
 
 // Returns whether the search must run again.
@@ -78,9 +116,13 @@ void LabelSearch::Begin() {
   const NodeId source = context_.query().source;
   ordered_ = listing_ || !terms_.prefix.empty() || !node_bit_.keys().empty() ||
              !context_.query().via.empty();
+  paid_.Start(context_.network().risk_count());
+  PaidSrlgs::Set prepaid = PaidSrlgs::kEmpty;
+  for (const RiskId srlg : terms_.prepaid)
+    prepaid = paid_.With(prepaid, srlg, context_.Price(srlg));
   Push({.weight = context_.Price(context_.network().Risk(source)) +
-                  PriceOfBits(terms_.prepaid_srlgs),
-        .paid_srlgs = terms_.prepaid_srlgs,
+                  paid_.price(prepaid),
+        .paid = prepaid,
         .node = source});
 }
 
@@ -95,6 +137,8 @@ inline void LabelSearch::Expand(uint32_t id) {
   // Label i is the prefix's first i links, since each has one successor.
   const bool on_prefix = id < terms_.prefix.size();
   const Label label = labels_[id];
+  paid_.Open(label.paid);
+  context_.meter().Spend(paid_.TakeSteps() / 16);
   for (const Arc& arc : context_.network().arcs(label.node)) {
     if (!on_prefix || arc.link == terms_.prefix[id]) Extend(id, label, arc);
   }
@@ -117,12 +161,12 @@ FoundPath LabelSearch::Run(Path& path) {
       return {FoundPath::kFound, labels_[id].weight};
     }
     meter.Spend(3);
-    if (listing_ && !terms_.cheapest &&
-        labels_.size() > std::min(most_listed, kMaxLabels))
+    const bool full = labels_.size() + paid_.newest() / 4 > kMaxLabels;
+    if (listing_ && !terms_.cheapest && (labels_.size() > most_listed || full))
       return Deepen(entry.key, path);
-    if (labels_.size() > kMaxLabels) context_.NoteOutOfMemory();
-    if (meter.exhausted() || labels_.size() > kMaxLabels)
-      return {FoundPath::kStopped};
+    if (full && !terms_.rough) context_.NoteOutOfMemory();
+    if (meter.exhausted() || full)
+      return FoundPath::Stopped(terms_.cheapest ? 0 : entry.key);
     uint32_t& last = settled_.Write(StateOf(labels_[id]));
     labels_[id].next_here = last - 1;
     last = id + 1;
@@ -140,7 +184,7 @@ FoundPath LabelSearch::Deepen(Weight least, Path& path) {
     const Weight tried = terms_.max_weight =
         std::min(limit, least * (1 + growth));
     least_too_heavy_ = kInfinity;
-    const FoundPath found = Dive(path);
+    const FoundPath found = Dive(least, path);
     if (found.status != FoundPath::kNoPath || tried == limit ||
         least_too_heavy_ == kInfinity) {
       terms_.max_weight = limit;
@@ -150,50 +194,65 @@ FoundPath LabelSearch::Deepen(Weight least, Path& path) {
     const uint64_t work = context_.meter().work() - before;
     if (work < 3 * last_round_work) growth *= 2;
     last_round_work = work;
-    least = std::max(tried, least_too_heavy_);
+    least = least_too_heavy_;
   }
 }
 
 // The lightest path within `max_weight`, which falls as paths are found.
-FoundPath LabelSearch::Dive(Path& path) {
+FoundPath LabelSearch::Dive(Weight least, Path& path) {
   Meter& meter = context_.meter();
   FoundPath best = {FoundPath::kNoPath};
   Begin();
-  if (!heap_.empty()) heap_[0].labels_then = 1;
+  if (!heap_.empty()) {
+    heap_[0].labels_then = 1;
+    heap_[0].paid_then = paid_.newest();
+  }
   while (!heap_.empty()) {
     const Entry entry = heap_.back();
     heap_.pop_back();
     if (entry.key > terms_.max_weight) continue;
     labels_.resize(entry.labels_then);
+    paid_.DropAfter(entry.paid_then);
     if (context_.rules().IsDestination(labels_[entry.label].node)) {
       Trace(entry.label, path);
-      best = {FoundPath::kFound, labels_[entry.label].weight};
+      best = {FoundPath::kFound,
+              std::max(least, labels_[entry.label].weight - terms_.slack)};
+      if (best.weight == least) break;
       terms_.max_weight = std::nextafter(best.weight, -1.0);
       continue;
     }
     meter.Spend(2);
-    if (meter.exhausted()) return {FoundPath::kStopped};
+    if (meter.exhausted()) return FoundPath::Stopped(least);
     const ptrdiff_t older = std::ssize(heap_);
     Expand(entry.label);
     // The lightest last, so that it is next.
     std::sort(heap_.begin() + older, heap_.end());
-    for (Entry& child : std::span(heap_).subspan(older))
+    for (Entry& child : std::span(heap_).subspan(older)) {
       child.labels_then = static_cast<uint32_t>(labels_.size());
+      child.paid_then = paid_.newest();
+    }
   }
   return best;
 }
 
-inline void LabelSearch::Push(const Label& label) {
+inline bool LabelSearch::Push(const Label& label) {
   const RemainingTables& remaining = context_.remaining();
   const uint32_t state = StateOf(label);
-  const Weight weight = label.weight + remaining.weight[state];
-  if (weight == kInfinity) return;
+  Weight to_go = remaining.weight[state];
+  if (guided_)
+    to_go = std::max(to_go, guide_.to_go()[state] + label.tolls - label.credit);
+  if (slow_)
+    to_go = std::max(to_go,
+                     guide_.slow_to_go()[state] + label.tolls - label.credit -
+                         guide_.weight_per_ms() * label.measures.delay_ms);
+  const Weight weight = label.weight + to_go;
+  if (weight == kInfinity) return false;
   if (weight > terms_.max_weight) {
     if (depth_first_ && WithinLimits(label))
       least_too_heavy_ = std::min(least_too_heavy_, weight);
-    return;
+    return false;
   }
-  if (Dominated(label) || (measured_ && !WithinLimits(label))) return;
+  if (Dominated(label) || (measured_ && !WithinLimits(label))) return false;
   const double key = terms_.cheapest
                          ? label.measures.Cost(context_.query().objective) +
                                remaining.cost[state]
@@ -201,13 +260,7 @@ inline void LabelSearch::Push(const Label& label) {
   heap_.push_back({key, static_cast<uint32_t>(labels_.size())});
   if (!depth_first_) std::push_heap(heap_.begin(), heap_.end());
   labels_.push_back(label);
-}
-
-inline Weight LabelSearch::PriceOfBits(uint64_t bits) const {
-  Weight price = 0;
-  for (; bits != 0; bits &= bits - 1)
-    price += bit_price_[std::countr_zero(bits)];
-  return price;
+  return true;
 }
 
 inline void LabelSearch::Extend(uint32_t from, const Label& label,
@@ -217,21 +270,22 @@ inline void LabelSearch::Extend(uint32_t from, const Label& label,
   // whose best way on is that link.
   if (arc.link == label.link && labels_[label.parent].stage == label.stage)
     return;
-  const LinkSrlgs& srlgs = context_.graph().srlgs(arc.link);
+
   Label next = {.weight = label.weight + arc.weight +
                           context_.surcharge(Network::Risk(arc.link)) +
-                          context_.surcharge(network.Risk(arc.head)) +
-                          PriceOfBits(srlgs.bits & ~label.paid_srlgs),
-                .paid_srlgs = label.paid_srlgs | srlgs.bits,
+                          context_.surcharge(network.Risk(arc.head)),
+                .paid = label.paid,
                 .node = arc.head,
                 .link = arc.link,
                 .stage = label.stage,
                 .parent = from};
   if (arc.head == context_.query().source || (ordered_ && !Advance(from, next)))
     return;
-  if (srlgs.others) PayOtherSrlgs(label, next);
+  if (next.weight == kInfinity) return;
+  const PaidSrlgs::Set newest = paid_.newest();
+  if (srlgs_) PaySrlgs(label, next);
   if (measured_) next.measures = label.measures.Plus(network.link(arc.link));
-  Push(next);
+  if (!Push(next)) paid_.DropAfter(newest);
 }
 
 // Whether a path may enter the next label's node, given the nodes behind it.
@@ -239,6 +293,7 @@ bool LabelSearch::Advance(uint32_t from, Label& next) const {
   const std::vector<NodeId>& via = context_.query().via;
   if ((labels_[from].visited & node_bit_[next.node]) != 0) return false;
   next.visited = labels_[from].visited | node_bit_[next.node];
+  if (guided_) next.tolls = labels_[from].tolls + guide_.tolls()[next.node];
   // No path returns to its prefix.
   const auto prefix_end =
       std::min(from, static_cast<uint32_t>(terms_.prefix.size()));
@@ -248,21 +303,26 @@ bool LabelSearch::Advance(uint32_t from, Label& next) const {
   return next.stage == via.size() || !context_.rules().IsDestination(next.node);
 }
 
-void LabelSearch::PayOtherSrlgs(const Label& from, Label& next) const {
-  const Network& network = context_.network();
-  for (const SrlgId srlg : network.link(next.link).srlgs) {
-    const SrlgTracking& tracking = context_.graph().tracking(srlg);
-    if (tracking.bit != 0) continue;
-    const Weight price = context_.Price(network.Risk(srlg));
-    bool paid = false;
-    if (tracking.hub == next.node) {
-      next.credit += price;
-    } else if (tracking.hub == from.node) {
-      paid = from.credit > 0 && Contains(network.link(from.link).srlgs, srlg);
-    } else {
-      paid = price < kInfinity;  // Not tracked: free unless banned.
-    }
-    if (!paid) next.weight += price;
+inline void LabelSearch::PaySrlgs(const Label& from, Label& next) {
+  const LinkSrlgs& srlgs = context_.graph().srlgs(next.link);
+  for (const RiskId srlg : srlgs.spread) {
+    if (paid_.Contains(srlg)) continue;
+    next.weight += context_.Price(srlg);
+    next.paid = paid_.With(next.paid, srlg, context_.Price(srlg));
+  }
+  const auto at = [&](LinkId link, NodeId hub) -> const std::vector<RiskId>& {
+    return context_.graph()
+        .srlgs(link)
+        .at_end[context_.network().link(link).source == hub ? 0 : 1];
+  };
+  if (srlgs.at_end[0].empty() && srlgs.at_end[1].empty()) return;
+  for (const RiskId srlg : at(next.link, next.node))
+    next.credit += context_.Price(srlg);
+  next.weight += next.credit;
+  for (const RiskId srlg : at(next.link, from.node)) {
+    if (from.credit == 0 ||
+        std::ranges::count(at(from.link, from.node), srlg) == 0)
+      next.weight += context_.Price(srlg);
   }
 }
 
@@ -288,7 +348,7 @@ bool LabelSearch::WithinLimits(const Label& label) const {
              terms_.max_delay_ms;
 }
 
-inline bool LabelSearch::Dominates(const Label& a, const Label& b) const {
+inline bool LabelSearch::Dominates(const Label& a, const Label& b) {
   if ((a.visited & ~b.visited) != 0) return false;
   if (measured_) {
     const RouteQuery& query = context_.query();
@@ -303,12 +363,11 @@ inline bool LabelSearch::Dominates(const Label& a, const Label& b) const {
     }
     if (terms_.cheapest && terms_.max_weight == kInfinity) return true;
   }
-  return a.weight + (a.link == b.link ? 0 : b.credit) +
-             PriceOfBits(b.paid_srlgs & ~a.paid_srlgs) <=
-         b.weight;
+  const Weight lead = b.weight - a.weight - (a.link == b.link ? 0 : b.credit);
+  return lead >= 0 && (terms_.rough || paid_.LacksAtMost(a.paid, b.paid, lead));
 }
 
-inline bool LabelSearch::Dominated(const Label& label) const {
+inline bool LabelSearch::Dominated(const Label& label) {
   if (listing_) return false;
   uint64_t compared = 0;
   uint32_t id = settled_[StateOf(label)] - 1;

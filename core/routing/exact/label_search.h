@@ -3,7 +3,9 @@
 //
 // A* over labels. One label dominates another at the same node when it is no
 // worse in any measure in force, even after paying for the SRLGs that the other
-// has behind it. Exact; exponential in the worst case, so it heeds the meter.
+// has behind it. Exact; exponential in the worst case, so it heeds the meter. A
+// search that takes long starts again with a better bound on what remains
+// (path_guide.h).
 //
 // Via nodes can make the best walk repeat a node. Such nodes are then tracked
 // in the labels and the search repeated (decremental state-space relaxation).
@@ -12,17 +14,18 @@
 // a limit on the weight that rises until it lets one through.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
-#include "core/routing/exact/path_context.h"
+#include "core/routing/exact/paid_srlgs.h"
+#include "core/routing/exact/path_guide.h"
 
 namespace nines {
 
 class LabelSearch {
  public:
-  explicit LabelSearch(PathContext& context) : context_(context) {}
+  LabelSearch(PathContext& context, ViaFlow& flow)
+      : context_(context), guide_(context, flow) {}
 
   FoundPath Find(const PathTerms& terms, Path& path);
 
@@ -34,8 +37,9 @@ class LabelSearch {
     // Of the SRLGs of `link` that meet at `node`: the most that arriving this
     // way can save on the next link.
     Weight credit = 0;
-    uint64_t paid_srlgs = 0;
+    Weight tolls = 0;      // See PathGuide.
     uint64_t visited = 0;  // Among the nodes found to repeat.
+    PaidSrlgs::Set paid = PaidSrlgs::kEmpty;
     NodeId node{};
     LinkId link = kNone<LinkId>;
     uint32_t stage = 0;
@@ -46,32 +50,39 @@ class LabelSearch {
   struct Entry {
     double key;
     uint32_t label;
-    // Depth first: how many labels there were with it and its siblings.
+    // Depth first: how many labels there were with it and its siblings, and the
+    // newest set of SRLGs.
     uint32_t labels_then = 0;
+    PaidSrlgs::Set paid_then = 0;
     bool operator<(const Entry& other) const { return key > other.key; }
   };
 
+  FoundPath RunUntilSimple(Path& path);
+  bool Guide();
   FoundPath Run(Path& path);
   void Begin();
   void Trace(uint32_t label, Path& path) const;
   void Expand(uint32_t id);
   // No path weighs less than `least`.
   FoundPath Deepen(Weight least, Path& path);
-  FoundPath Dive(Path& path);
+  FoundPath Dive(Weight least, Path& path);
   void Extend(uint32_t from, const Label& label, const Arc& arc);
   bool Advance(uint32_t from, Label& next) const;
-  void PayOtherSrlgs(const Label& from, Label& next) const;
-  Weight PriceOfBits(uint64_t bits) const;
+  void PaySrlgs(const Label& from, Label& next);
   bool WithinLimits(const Label& label) const;
-  bool Dominates(const Label& a, const Label& b) const;
-  bool Dominated(const Label& label) const;
+  bool Dominates(const Label& a, const Label& b);
+  bool Dominated(const Label& label);
   bool Passed(uint32_t label, NodeId node) const;
-  void Push(const Label& label);
+  bool Push(const Label& label);
   bool TrackRepeatedNodes(const Path& path);
   uint32_t StateOf(const Label& label) const;
 
   PathContext& context_;
+  PathGuide guide_;
   PathTerms terms_;
+  // Whether the guide's tables apply: the first, and that for a least delay.
+  bool guided_ = false;
+  bool slow_ = false;
   bool measured_ = false;
   bool listing_ = false;
   bool depth_first_ = false;
@@ -79,7 +90,8 @@ class LabelSearch {
   Weight least_too_heavy_ = kInfinity;
   // Whether the next node is ever restricted by the nodes before it.
   bool ordered_ = false;
-  std::array<Weight, kLabelBits> bit_price_{};
+  bool srlgs_ = false;
+  PaidSrlgs paid_;
   std::vector<Label> labels_;
   std::vector<Entry> heap_;
   // One more than the last label settled at each (stage, node).

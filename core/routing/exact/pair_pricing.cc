@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <utility>
 
 #include "core/model/bounds.h"
 
@@ -14,6 +15,14 @@ constexpr int kMaxRounds = 40;
 // The bound is a difference of sums that may be far larger than it. Taking this
 // share off what is paid, some 500 roundings, errs towards a lower bound.
 constexpr double kPaidMargin = 1e-13;
+
+// With these, paths that are found at their limits still reach the cutoff after
+// that margin.
+constexpr double kSpareMargin = 1e-10;
+constexpr double kNearlyHalf = 0.49;
+// After sweeps have failed, the steps a node that A* must lose before another
+// try.
+constexpr int64_t kPatience = 16;
 
 PathSet Mirror(PathSet set) { return (set >> 1 | set << 1) & kBoth; }
 
@@ -30,6 +39,12 @@ RiskId UndecidedRisk(const PairRegion& region,
 
 }  // namespace
 
+void PairPricing::Start() {
+  model_.Clear();
+  steps_lost_ = 0;
+  sweeping_ = false;
+}
+
 Weight PairPricing::ChargedToBoth() const {
   Weight shared = 0;
   for (const RiskId risk : restrictions_.charged().keys()) {
@@ -41,7 +56,8 @@ Weight PairPricing::ChargedToBoth() const {
 }
 
 PricingVerdict PairPricing::Tighten(Weight first, Weight second,
-                                    PairState& state) {
+                                    PairState& state, Weight slack) {
+  slack_ = slack;
   const Weight shared = ChargedToBoth();
   PricingVerdict verdict;
   if (state.witnesses.empty()) AddIncumbentAsWitness(state);
@@ -64,8 +80,14 @@ PricingVerdict PairPricing::Tighten(Weight first, Weight second,
     }
     const Ascent ascent = Ascend(*plane, state, verdict.bound);
     if (ascent == Ascent::kClosed) return {PricingVerdict::kClosed};
+    if (ascent == Ascent::kUnmatched) {
+      verdict.kind = PricingVerdict::kUnmatched;
+      verdict.delays_ms = delays_ms_;
+      break;
+    }
     if (ascent == Ascent::kStalled) {
-      verdict.risk = model_.MostContested();
+      verdict.risk =
+          underpriced_ != kNone<RiskId> ? underpriced_ : model_.MostContested();
       break;
     }
   }
@@ -101,8 +123,7 @@ PairPoint PairPricing::PointOfEvaluated(bool mirrored) const {
                      groups.weight(mirrored ? 1 : 2), groups.weight(kBoth)};
   for (const RiskId risk : charged.keys()) {
     const PathSet used = mirrored ? Mirror(users[risk]) : users[risk];
-    if (network.kind(risk) == RiskKind::kSrlg &&
-        context_.graph().tracking(network.AsSrlg(risk)).hub == kNone<NodeId>) {
+    if (context_.graph().IsSpread(risk)) {
       ForEachPath(charged[risk] & ~used, [&](int path) {
         (path == 0 ? point.x : point.y) += network.weight(risk);
       });
@@ -149,37 +170,79 @@ bool PairPricing::BoundHolds(const Plane& plane, Weight bound,
   return NotAbove(bound + plane.offset, plane.At(point) + plane.offset);
 }
 
-std::optional<Weight> PairPricing::Relax(const Plane& plane) {
-  assert(PricesAreValid(plane));
-  const Network& network = context_.network();
+PathTerms PairPricing::PricePath(const Plane& plane, int path) {
   const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
-  double paid = 0;
-  double refunded = plane.offset;
-  model_.ForEachPrice([&](RiskId, double price) { refunded += price; });
+  const double inverse = 1 / (path == 0 ? plane.alpha : plane.beta);
+  restrictions_.ApplyBans(path);
+  model_.ForEachPrice([&](RiskId risk, double price) {
+    context_.Surcharge(risk, price * inverse);
+  });
   for (const RiskId risk : charged.keys()) {
-    if (charged[risk] == kBoth) paid += plane.sharing() * network.weight(risk);
+    if (charged[risk] != OnlyPath(1 - path)) continue;
+    context_.Surcharge(
+        risk, plane.sharing() * context_.network().weight(risk) * inverse);
   }
-  for (const int path : {0, 1}) {
-    const double scale = path == 0 ? plane.alpha : plane.beta;
-    const double inverse = 1 / scale;
-    restrictions_.ApplyBans(path);
-    model_.ForEachPrice([&](RiskId risk, double price) {
-      context_.Surcharge(risk, price * inverse);
-    });
-    for (const RiskId risk : charged.keys()) {
-      if (charged[risk] != OnlyPath(1 - path)) continue;
-      context_.Surcharge(risk,
-                         plane.sharing() * network.weight(risk) * inverse);
+  // Only a path that beats the known ones matters, and only if it beats them
+  // by more than its half of what the model has to spare.
+  const double spare =
+      std::max(0.0, model_.value() - incumbent_.cutoff() * (1 + kSpareMargin));
+  PathTerms terms = restrictions_.terms(path);
+  terms.max_weight =
+      (model_.cheapest_cost(path) * (1 - kRounding) - kNearlyHalf * spare) *
+      inverse;
+  terms.slack = slack_;
+  return terms;
+}
+
+// Finds both paths, and returns what each weighs at least. Sweeps take about a
+// third of a step for each node, and take over once A* has lost by comparison
+// about what it costs to arrange them.
+std::optional<std::array<Weight, 2>> PairPricing::FindPaths(
+    const Plane& plane) {
+  const bool plain = finder_.IsPlain(restrictions_.terms(0)) &&
+                     finder_.IsPlain(restrictions_.terms(1)) &&
+                     context_.query().via.empty();
+  const auto nodes = static_cast<int64_t>(context_.network().node_count());
+  std::array<Weight, 2> least{};
+  const auto take = [&](int path, const FoundPath& found) {
+    if (found.status == FoundPath::kNoPath) paths_[path].clear();
+    least[path] = std::min(least[path], found.weight);
+  };
+  if (plain && steps_lost_ > nodes / 2) {
+    for (const int path : {1, 0}) {
+      least[path] = PricePath(plane, path).max_weight;
+      if (!std::exchange(sweeping_, true)) sweep_.Arrange();
+      sweep_.Load(path, least[path]);
     }
-    // Only a path that beats the known ones matters.
-    PathTerms terms = restrictions_.terms(path);
-    terms.max_weight = model_.cheapest_cost(path) * inverse * (1 - kRounding);
+    if (sweep_.Run()) {
+      for (const int path : {0, 1})
+        take(path, sweep_.Trace(path, paths_[path]));
+      return least;
+    }
+    sweeping_ = false;
+    steps_lost_ = -kPatience * nodes;
+  }
+  const uint64_t before = context_.meter().work();
+  for (const int path : {0, 1}) {
+    const PathTerms terms = PricePath(plane, path);
+    least[path] = terms.max_weight;
     const FoundPath found = finder_.Find(terms, paths_[path]);
     if (found.status == FoundPath::kStopped) return std::nullopt;
-    if (found.status == FoundPath::kNoPath) paths_[path].clear();
-    paid += scale * (std::min(found.weight, terms.max_weight) +
-                     restrictions_.untracked_weight(path));
+    take(path, found);
   }
+  steps_lost_ +=
+      static_cast<int64_t>(context_.meter().work() - before) - nodes / 3;
+  return least;
+}
+
+std::optional<Weight> PairPricing::Relax(const Plane& plane) {
+  assert(PricesAreValid(plane));
+  const std::optional<std::array<Weight, 2>> least = FindPaths(plane);
+  if (!least) return std::nullopt;
+  double refunded = plane.offset;
+  model_.ForEachPrice([&](RiskId, double price) { refunded += price; });
+  const double paid = plane.sharing() * ChargedToBoth() +
+                      plane.alpha * (*least)[0] + plane.beta * (*least)[1];
   return paid * (1 - kPaidMargin) - refunded;
 }
 
@@ -192,17 +255,45 @@ PairPricing::Ascent PairPricing::AddUndercutter(const Plane& plane,
   const Weight weight =
       evaluator_.Evaluate(context_.network(), context_.query().source, paths_);
   if (weight < incumbent_.weight()) incumbent_.Offer(paths_);
+  if (weight < incumbent_.cutoff() &&
+      context_.query().max_delay_difference_ms < kInfinity) {
+    delays_ms_ = std::minmax({Measure(context_.network(), paths_[0]).delay_ms,
+                              Measure(context_.network(), paths_[1]).delay_ms});
+    if (!context_.rules().DelaysAgree(delays_ms_.first, delays_ms_.second))
+      return Ascent::kUnmatched;
+  }
   state.witnesses.push_back(PointOfEvaluated(false));
-  // SRLGs that searches leave out can make the model promise too much.
+  // Prices that are held down can make the model promise too much.
   const bool misled = incumbent_.cutoff() == cutoff &&
                       plane.At(state.witnesses.back()) >= cutoff;
-  return misled ? Ascent::kStalled : Ascent::kReplan;
+  if (!misled) return Ascent::kReplan;
+  underpriced_ = HeaviestUnderpriced(plane);
+  return Ascent::kStalled;
+}
+
+// Of the SRLGs that the evaluated pair shares, and whose price cannot rise to
+// what that costs.
+RiskId PairPricing::HeaviestUnderpriced(const Plane& plane) const {
+  const Network& network = context_.network();
+  RiskId heaviest = kNone<RiskId>;
+  Weight most = 0;
+  for (const RiskId risk : evaluator_.users().keys()) {
+    if (evaluator_.users()[risk] != kBoth ||
+        restrictions_.charged()[risk] == kBoth ||
+        network.kind(risk) != RiskKind::kSrlg || network.weight(risk) <= most ||
+        model_.Cap(risk) >= plane.sharing() * network.weight(risk))
+      continue;
+    most = network.weight(risk);
+    heaviest = risk;
+  }
+  return heaviest;
 }
 
 PairPricing::Ascent PairPricing::Ascend(const Plane& plane, PairState& state,
                                         Weight& bound) {
   const Weight cutoff = incumbent_.cutoff();
   model_.Load(plane, state.prices);
+  underpriced_ = kNone<RiskId>;
   for (int round = 0; round < kMaxRounds; ++round) {
     const PriceModel::Fit fit = model_.FitPrices(cutoff);
     if (fit == PriceModel::Fit::kFailed) break;

@@ -28,8 +28,7 @@
 // What is left is a constant, a sum along the first path and a sum along the
 // second. Two shortest-path runs minimise those, and so give a lower bound,
 // whatever the prices. A run that looks only below some cost and finds nothing
-// gives that cost. A run leaves out the SRLGs that it does not track, which
-// only lowers its sum. Pairs of the box outside the region weigh at least the
+// gives that cost. Pairs of the box outside the region weigh at least the
 // cutoff, so a bound below the cutoff holds for them too.
 //
 // The rest affects only speed. Prices start from the duals of the min-cost
@@ -45,6 +44,7 @@
 #include "core/routing/exact/path_finder.h"
 #include "core/routing/exact/price_model.h"
 #include "core/routing/exact/restrictions.h"
+#include "core/routing/exact/twin_sweep.h"
 
 namespace nines {
 
@@ -61,11 +61,13 @@ struct PricingVerdict {
     kClosed,     // No pair here beats the cutoff.
     kSplit,      // Into `halves`.
     kContested,  // Branch on `risk`.
+    kUnmatched,  // Branch between `delays_ms`.
     kOpen,       // Prices have nothing to add.
   } kind = kOpen;
   Weight bound = 0;
   std::pair<PairBox, PairBox> halves{};
   RiskId risk = kNone<RiskId>;
+  std::pair<double, double> delays_ms{};
 };
 
 class PairPricing {
@@ -78,22 +80,28 @@ class PairPricing {
         restrictions_(restrictions) {}
 
   // Forgets the paths of earlier searches.
-  void Start() { model_.Clear(); }
+  void Start();
 
   // Bounds the loaded subproblem, whose paths weigh at least `first` and
-  // `second`. Offers the incumbent every pair that it meets.
-  PricingVerdict Tighten(Weight first, Weight second, PairState& state);
+  // `second`. `slack` is for its path searches. Offers the incumbent every pair
+  // that it meets.
+  PricingVerdict Tighten(Weight first, Weight second, PairState& state,
+                         Weight slack = 0);
 
  private:
-  enum class Ascent { kClosed, kReplan, kStalled };
+  enum class Ascent { kClosed, kReplan, kUnmatched, kStalled };
 
   Weight ChargedToBoth() const;
   void AddIncumbentAsWitness(PairState& state);
   PairPoint PointOfEvaluated(bool mirrored) const;
   Ascent AddUndercutter(const Plane& plane, PairState& state);
+  RiskId HeaviestUnderpriced(const Plane& plane) const;
   Ascent Ascend(const Plane& plane, PairState& state, Weight& bound);
   // The bound at the model's prices; nullopt when a search was stopped.
   std::optional<Weight> Relax(const Plane& plane);
+  // Sets the surcharges of a path on the plane, and returns its terms.
+  PathTerms PricePath(const Plane& plane, int path);
+  std::optional<std::array<Weight, 2>> FindPaths(const Plane& plane);
   bool PricesAreValid(const Plane& plane) const;
   bool BoundHolds(const Plane& plane, Weight bound,
                   std::span<const Path> paths);
@@ -103,8 +111,17 @@ class PairPricing {
   Incumbent& incumbent_;
   const Restrictions& restrictions_;
   RouteEvaluator evaluator_;
+  // For the path searches (path_context.h).
+  Weight slack_ = 0;
+  // What the last ascent ended on, if anything.
+  std::pair<double, double> delays_ms_;
+  RiskId underpriced_ = kNone<RiskId>;
   std::vector<Path> paths_ = std::vector<Path>(2);
   PriceModel model_{context_, restrictions_};
+  TwinSweep sweep_{context_};
+  // Steps that A* has taken beyond those that sweeps would have.
+  int64_t steps_lost_ = 0;
+  bool sweeping_ = false;
 };
 
 }  // namespace nines

@@ -27,6 +27,13 @@ void PathContext::Start(const RoutingGraph& graph, const RouteQuery& query,
   FillTables();
 }
 
+void PathContext::Ban(RiskId risk) {
+  Surcharge(risk, kInfinity);
+  if (network().kind(risk) != RiskKind::kSrlg) return;
+  for (const LinkId link : network().members(network().AsSrlg(risk)))
+    Surcharge(Network::Risk(link), kInfinity);
+}
+
 void PathContext::ClearSurcharges() {
   // A barred risk is never listed: its surcharge was not zero.
   for (const RiskId risk : surcharged_) surcharge_[risk] = 0;
@@ -62,20 +69,38 @@ void PathContext::FillTable(Step step, std::vector<double>& table) {
   });
 }
 
-void PathContext::FillTables() {
+void PathContext::FillWeights() {
   const Network& net = network();
-  const RouteQuery& request = query();
-  remaining_.weight = request.destinations.size() == 1 && request.via.empty()
-                          ? graph_->DistancesTo(request.destinations[0])
-                          : std::span<const Weight>();
-  if (remaining_.weight.empty()) {
+  const std::vector<NodeId>& via = query().via;
+  remaining_.weight = graph_->DistancesTo(query().destinations[0]);
+  if (remaining_.weight.empty() || query().destinations.size() > 1) {
     FillTable(
         [&](LinkId link, NodeId head) {
           return net.weight(Network::Risk(link)) + net.weight(net.Risk(head));
         },
         weight_table_);
-    remaining_.weight = weight_table_;
+  } else if (via.empty()) {
+    return;
+  } else {
+    const size_t count = net.node_count();
+    weight_table_.resize(count * (via.size() + 1));
+    std::ranges::copy(remaining_.weight, &weight_table_[via.size() * count]);
+    for (size_t stage = via.size(); stage-- > 0;) {
+      const Weight beyond =
+          weight_table_[(stage + 1) * count + Index(via[stage])];
+      std::ranges::transform(graph_->DistancesTo(via[stage]),
+                             &weight_table_[stage * count],
+                             [&](Weight leg) { return leg + beyond; });
+    }
+    meter_.Spend(weight_table_.size() / 64);
   }
+  remaining_.weight = weight_table_;
+}
+
+void PathContext::FillTables() {
+  const Network& net = network();
+  const RouteQuery& request = query();
+  FillWeights();
   const auto fill = [&](bool wanted, Objective measure,
                         std::vector<double>& table) {
     table.clear();

@@ -22,20 +22,28 @@ struct RiskPrice {
 // What one search asks of a path, beyond the query's constraints.
 struct PathTerms {
   std::span<const LinkId> prefix{};
-  // The bits of SRLGs that the path pays for whether it touches them or not.
-  uint64_t prepaid_srlgs = 0;
+  // Spread SRLGs that the path pays for whether it touches them or not.
+  std::span<const RiskId> prepaid{};
   double min_delay_ms = 0;
   double max_delay_ms = kInfinity;
   // Surcharges included.
   Weight max_weight = kInfinity;
+  // A path this much above the lightest will do.
+  Weight slack = 0;
   // Minimise the query's cost instead of the weight.
   bool cheapest = false;
+  // Compare partial paths as if they had the same SRLGs behind them. Quicker,
+  // but the path found need not be the best, and the weight is no bound.
+  bool rough = false;
 };
 
 struct FoundPath {
   enum Status { kFound, kNoPath, kStopped } status = kNoPath;
-  // With surcharges, and without the SRLGs that are not tracked.
+  // With surcharges. No path is
+  // lighter, and the one found is heavier by at most the slack. Also a
+  // lower bound if the search was stopped.
   Weight weight = kInfinity;
+  static FoundPath Stopped(Weight least = 0) { return {kStopped, least}; }
 };
 
 // Lower bounds on a sum from each node to the end of a path. A path that has
@@ -67,9 +75,14 @@ class PathContext {
     if (surcharge_[risk] == 0) surcharged_.push_back(risk);
     surcharge_[risk] += amount;
   }
+  // The same with an infinite amount, which an SRLG passes on to its links.
+  void Ban(RiskId risk);
   void ClearSurcharges();
   // Infinite for what the rules bar.
   Weight surcharge(RiskId risk) const { return surcharge_[risk]; }
+  // The risks with a surcharge, but for those that are barred.
+  std::span<const RiskId> surcharged() const { return surcharged_; }
+  bool barred(RiskId risk) const { return rules_.Barred(risk); }
   Weight Price(RiskId risk) const {
     return network().weight(risk) + surcharge_[risk];
   }
@@ -77,6 +90,7 @@ class PathContext {
  private:
   template <class Step>
   void FillTable(Step step, std::vector<double>& table);
+  void FillWeights();
   void FillTables();
 
   const RoutingGraph* graph_ = nullptr;

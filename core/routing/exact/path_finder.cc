@@ -6,16 +6,34 @@ namespace nines {
 
 bool PathFinder::IsPlain(const PathTerms& terms) const {
   const RouteQuery& query = context_.query();
-  return context_.network().srlg_count() == 0 && query.via.empty() &&
+  return context_.network().srlg_count() == 0 &&
+         query.via.size() <= (query.destinations.size() == 1 ? 1 : 0) &&
          !query.limits.any() && terms.prefix.empty() && !terms.cheapest &&
          terms.min_delay_ms <= 0 && terms.max_delay_ms == kInfinity;
 }
 
 FoundPath PathFinder::Find(const PathTerms& terms, Path& path) {
   // An interruption may have left the tables unfinished.
-  if (context_.meter().interrupted()) return {FoundPath::kStopped};
-  return IsPlain(terms) ? FindPlain(terms.max_weight, path)
-                        : labels_.Find(terms, path);
+  if (context_.meter().interrupted()) return FoundPath::Stopped();
+  if (!IsPlain(terms)) return labels_.Find(terms, path);
+  return context_.query().via.empty()
+             ? FindPlain(terms.max_weight, path)
+             : FindThroughOneVia(terms.max_weight, path);
+}
+
+FoundPath PathFinder::FindThroughOneVia(Weight max_weight, Path& path) {
+  if (!via_flow_.Run(0, 1,
+                     [&](RiskId risk, int) { return context_.Price(risk); }))
+    return context_.meter().interrupted() ? FoundPath::Stopped() : FoundPath{};
+  via_flow_.Decompose(legs_);
+  path = legs_[0];
+  path.insert(path.end(), legs_[1].begin(), legs_[1].end());
+  Weight weight = 0;
+  context_.network().ForEachRisk(
+      context_.query().source, path,
+      [&](RiskId risk) { weight += context_.Price(risk); });
+  if (weight > max_weight || weight == kInfinity) return {FoundPath::kNoPath};
+  return {FoundPath::kFound, weight};
 }
 
 FoundPath PathFinder::FindPlain(Weight max_weight, Path& path) {
@@ -42,7 +60,7 @@ FoundPath PathFinder::FindPlain(Weight max_weight, Path& path) {
     }
     return true;
   });
-  if (meter.interrupted()) return {FoundPath::kStopped};
+  if (meter.interrupted()) return FoundPath::Stopped();
   if (end == Dijkstra::kNoState) return {FoundPath::kNoPath};
   dijkstra.Trace(end, path);
   return {FoundPath::kFound, dijkstra.distance(end)};

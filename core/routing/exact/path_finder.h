@@ -1,6 +1,6 @@
 // The lightest simple path that keeps a query's constraints, under the
 // context's surcharges. Exact. Plain A* when links and nodes are all that
-// count, and a label search otherwise.
+// count, a flow if there is also one via node, and a label search otherwise.
 #pragma once
 
 #include "core/routing/exact/label_search.h"
@@ -10,8 +10,11 @@ namespace nines {
 
 class PathFinder {
  public:
-  explicit PathFinder(PathContext& context)
-      : context_(context), labels_(context) {}
+  explicit PathFinder(PathContext& context) : context_(context) {}
+
+  // For each request, after its context has started.
+  void Start() { via_flow_.Start(); }
+  ViaFlow& via_flow() { return via_flow_; }
 
   // Leaves `path` unspecified unless one is found.
   FoundPath Find(const PathTerms& terms, Path& path);
@@ -22,8 +25,12 @@ class PathFinder {
  private:
   FoundPath FindPlain(Weight max_weight, Path& path);
 
+  FoundPath FindThroughOneVia(Weight max_weight, Path& path);
+
   PathContext& context_;
-  LabelSearch labels_;
+  ViaFlow via_flow_{context_};
+  LabelSearch labels_{context_, via_flow_};
+  std::vector<Path> legs_;
 };
 
 }  // namespace nines

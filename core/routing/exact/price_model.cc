@@ -20,6 +20,11 @@ constexpr double kAimMargin = 1e-9;
 // About how many steps a contest's `taken` remembers.
 constexpr float kTakenMemory = 16;
 
+// A search does not foresee the price of a spread SRLG, and a high one makes it
+// try every way round. So it is held to this share of a path's least weight,
+// and branching does the rest.
+constexpr double kSpreadPriceShare = 0.2;
+
 template <class Visit>
 void ForEachBit(uint64_t bits, Visit visit) {
   for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
@@ -60,7 +65,7 @@ bool PriceModel::Remember(const Path& path) {
     if ((holders & Bit(slot)) != 0) return;
     holders |= Bit(slot);
     known.risks.push_back(risk);
-    if (context_.graph().Tracked(risk)) known.weight += network.weight(risk);
+    known.weight += network.weight(risk);
   });
   return true;
 }
@@ -68,13 +73,17 @@ bool PriceModel::Remember(const Path& path) {
 // Zero where a price would be wrong or useless: the risk is decided, or a path
 // search would not pay it.
 double PriceModel::Cap(RiskId risk) const {
-  if (restrictions_.charged()[risk] != 0 || restrictions_.banned()[risk] != 0 ||
-      !context_.graph().Tracked(risk)) {
+  if (restrictions_.charged()[risk] != 0 || restrictions_.banned()[risk] != 0) {
     return 0;
   }
-  return context_.rules().Overused(risk, FirstPaths(2))
-             ? kInfinity
-             : plane_.sharing() * context_.network().weight(risk);
+  const double cap = context_.rules().Overused(risk, FirstPaths(2))
+                         ? kInfinity
+                         : plane_.sharing() * context_.network().weight(risk);
+  if (!context_.graph().IsSpread(risk)) return cap;
+  if (context_.network().weight(risk) == 0) return 0;
+  return std::min(
+      cap, kSpreadPriceShare * std::min(plane_.alpha, plane_.beta) *
+               context_.remaining().weight[Index(context_.query().source)]);
 }
 
 void PriceModel::AddContest(RiskId risk, double price) {
@@ -102,7 +111,7 @@ void PriceModel::WeighKnownPaths() {
   constant_ = -plane_.offset;
   for (const int path : {0, 1}) {
     const double scale = path == 0 ? plane_.alpha : plane_.beta;
-    constant_ += scale * restrictions_.untracked_weight(path);
+
     for (int i = 0; i < count_; ++i) {
       base_[path][i] = restrictions_.Follows(path, known_[i].links)
                            ? scale * known_[i].weight
@@ -111,14 +120,14 @@ void PriceModel::WeighKnownPaths() {
   }
 }
 
-// As in a real search, a path pays for a charged SRLG with a bit even if it
+// As in a real search, a path pays for a charged spread SRLG even if it
 // avoids it, and for sharing whatever is charged to the other path.
 void PriceModel::AddCharges() {
   const Network& network = context_.network();
   const SparseMap<RiskId, PathSet>& charged = restrictions_.charged();
   for (const RiskId risk : charged.keys()) {
     const double sharing = plane_.sharing() * network.weight(risk);
-    if (context_.graph().BitOf(risk) != 0) {
+    if (context_.graph().IsSpread(risk)) {
       ForEachPath(charged[risk], [&](int path) {
         const double prepaid =
             (path == 0 ? plane_.alpha : plane_.beta) * network.weight(risk);
@@ -129,7 +138,7 @@ void PriceModel::AddCharges() {
     }
     if (SeveralPaths(charged[risk])) {
       constant_ += sharing;
-    } else if (context_.graph().Tracked(risk)) {
+    } else {
       auto& other = base_[charged[risk] == OnlyPath(0) ? 1 : 0];
       ForEachBit(holders_[risk], [&](int i) { other[i] += sharing; });
     }
@@ -239,6 +248,7 @@ bool PriceModel::Step(double rise) {
 }
 
 PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
+  value_ = 0;
   for (int step = 0; step < kMaxSteps; ++step) {
     if (!ChooseCheapest()) return Fit::kReached;
     ContestSharedRisks();
@@ -261,6 +271,7 @@ PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
       unused_room += room;
       movable_.push_back(&contest);
     }
+    value_ = value;
     if (value >= cutoff * (1 + kReachMargin)) return Fit::kReached;
     if (value + unused_room < cutoff) return Fit::kUndercut;
     if (!Step(kOvershoot * (cutoff * (1 + kAimMargin) - value)))

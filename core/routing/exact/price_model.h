@@ -19,9 +19,9 @@
 // do that, the pair *undercuts*: no prices reach the cutoff on this plane.
 //
 // What the proof needs from here is only that each risk has one price, between
-// zero and its cap. The model's value is never used as a bound. A known path's
-// cost does limit the real search, but any limit gives a true bound. So any
-// other error here can cost time, and cannot cost a route.
+// zero and its cap. The model's value is never used as a bound. It and a known
+// path's costs do limit the real search, but any limit gives a true bound. So
+// any other error here can cost time, and cannot cost a route.
 #pragma once
 
 #include <array>
@@ -70,8 +70,12 @@ class PriceModel {
   // Of the known paths that may be path 0 or 1, at the last fit's prices.
   const Path& cheapest(int path) const { return known_[cheapest_[path]].links; }
   double cheapest_cost(int path) const;
+  // The model's bound at those prices; zero if a path has no candidate.
+  double value() const { return value_; }
   // The dearest risk that both paths keep taking and leaving.
   RiskId MostContested() const;
+  // The highest price that the risk gets on the loaded plane.
+  double Cap(RiskId risk) const;
 
  private:
   // A set of known paths is one machine word.
@@ -93,7 +97,6 @@ class PriceModel {
     std::array<float, 2> taken;
   };
 
-  double Cap(RiskId risk) const;
   void AddContest(RiskId risk, double price);
   void WeighKnownPaths();
   void AddCharges();
@@ -119,6 +122,7 @@ class PriceModel {
   // The pairs whose shared risks all have a contest.
   std::array<KnownSet, kCapacity> scanned_{};
   double constant_ = 0;
+  double value_ = 0;
   std::array<int, 2> cheapest_{};
   std::vector<Contest*> movable_;
 };

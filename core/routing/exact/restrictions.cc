@@ -42,7 +42,8 @@ bool Restrictions::Load(const DecisionLog& log, uint32_t list, int path_count) {
   for (int path = 0; path < path_count; ++path) {
     terms_[path] = {};
     prefix_[path].clear();
-    min_weight_[path] = untracked_weight_[path] = 0;
+    min_weight_[path] = 0;
+    prepaid_[path].clear();
   }
   log.ForEach(list, [&](const Decision& decision) { Apply(decision); });
   for (int path = 0; path < path_count; ++path) {
@@ -64,12 +65,10 @@ bool Restrictions::Load(const DecisionLog& log, uint32_t list, int path_count) {
         std::popcount(users) == rules.MaxUsers(risk)) {
       banned_.Write(risk) |= new_paths_ & ~users;
     }
-    if (network.kind(risk) != RiskKind::kSrlg) continue;
+    if (!context_.graph().IsSpread(risk) || network.weight(risk) == 0) continue;
     ForEachPath(users, [&](int path) {
-      terms_[path].prepaid_srlgs |= context_.graph().BitOf(risk);
-      if (!context_.graph().Tracked(risk)) {
-        untracked_weight_[path] += network.weight(risk);
-      }
+      prepaid_[path].push_back(risk);
+      terms_[path].prepaid = prepaid_[path];
     });
   }
   return true;
@@ -88,7 +87,7 @@ void Restrictions::ApplyBans(int path) const {
   context_.ClearSurcharges();
   for (const RiskId risk : banned_.keys()) {
     if ((banned_[risk] & OnlyPath(path)) != 0) {
-      context_.Surcharge(risk, kInfinity);
+      context_.Ban(risk);
     }
   }
 }
@@ -102,6 +101,13 @@ bool Restrictions::Follows(int path, std::span<const LinkId> links) const {
   if (terms.min_delay_ms <= 0 && terms.max_delay_ms == kInfinity) return true;
   const double delay_ms = Measure(context_.network(), links).delay_ms;
   return delay_ms >= terms.min_delay_ms && delay_ms <= terms.max_delay_ms;
+}
+
+bool Restrictions::Allows(int path, std::span<const LinkId> links) const {
+  PathSet banned = 0;
+  context_.network().ForEachRisk(context_.query().source, links,
+                                 [&](RiskId risk) { banned |= banned_[risk]; });
+  return (banned & OnlyPath(path)) == 0 && Follows(path, links);
 }
 
 bool Restrictions::Contains(std::span<const Path> paths,

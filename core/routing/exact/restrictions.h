@@ -39,6 +39,7 @@ class DecisionLog {
     entries_.push_back({decision, list});
     return static_cast<uint32_t>(entries_.size() - 1);
   }
+  const Decision& last(uint32_t list) const { return entries_[list].decision; }
   // From the last decision to the first.
   template <class Visit>
   void ForEach(uint32_t list, Visit visit) const {
@@ -69,8 +70,7 @@ class Restrictions {
   const SparseMap<RiskId, PathSet>& charged() const { return charged_; }
   const PathTerms& terms(int path) const { return terms_[path]; }
   Weight min_weight(int path) const { return min_weight_[path]; }
-  // Of the SRLGs charged to a path that a path search leaves out.
-  Weight untracked_weight(int path) const { return untracked_weight_[path]; }
+
   // The paths that no decision tells from this one, itself included.
   PathSet Twins(int path) const;
 
@@ -78,6 +78,8 @@ class Restrictions {
   void ApplyBans(int path) const;
   // Whether a path keeps the prefix and the delay window; bans are not checked.
   bool Follows(int path, std::span<const LinkId> links) const;
+  // The same, with the bans.
+  bool Allows(int path, std::span<const LinkId> links) const;
   // For assertions: whether a route keeps the rules on sharing and every
   // decision but those on weights. `users` is its evaluation's.
   bool Contains(std::span<const Path> paths,
@@ -96,7 +98,7 @@ class Restrictions {
   std::array<PathTerms, kMaxPaths> terms_;
   std::array<Path, kMaxPaths> prefix_;
   std::array<Weight, kMaxPaths> min_weight_{};
-  std::array<Weight, kMaxPaths> untracked_weight_{};
+  std::array<std::vector<RiskId>, kMaxPaths> prepaid_;
 };
 
 }  // namespace nines

@@ -2,23 +2,50 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 
 namespace nines {
 namespace {
 
-// Caps on what sharing multiplies a weight by, in a flow and in a companion's
-// search. Beyond them the unshared weights would vanish in the sums' rounding.
+// Caps what sharing multiplies a weight by. Beyond it the unshared weights
+// would vanish in the sums' rounding.
 constexpr double kMaxFlowFactor = 1e9;
-constexpr double kMaxCompanionFactor = 1e12;
-// Stands for the unavailability of perfect paths, which is a divisor.
-constexpr double kLeastDownChance = 1e-200;
-// A hard search is left to the proof, which has bounds to cut it short.
-constexpr uint64_t kCompanionStepsPerNode = 64;
-// See DetourFinder. Most draws have far less.
-constexpr double kMostNoise = 4;
 
 }  // namespace
+
+// Each risk gets the highest of its prices at the via nodes. The legs at a sole
+// one make a route, if they can be joined into simple paths.
+template <class Cost>
+bool RouteBuilder::OfferViaFlows(int path_count, Cost cost) {
+  const Network& network = context_.network();
+  const RouteRules& rules = context_.rules();
+
+  const int count = path_count - rules.fixed_count();
+  via_prices_.Reset(network.risk_count());
+  for (size_t via = 0; via < via_flow_.via_count(); ++via) {
+    if (!via_flow_.Run(via, count, cost)) return false;
+    via_flow_.ForEachPrice(count, cost, [&](RiskId risk, double price) {
+      via_prices_.Write(risk) = std::max(via_prices_[risk], price);
+    });
+  }
+  for (const RiskId risk : via_prices_.keys())
+    flow_prices_.push_back({risk, via_prices_[risk]});
+  if (rules.query().via.size() > 1) return true;
+  via_flow_.Decompose(drawn_);
+  std::ranges::copy(rules.query().fixed, paths_.begin());
+  for (int turn = 0; turn < count; ++turn) {
+    bool allowed = true;
+    for (int i = 0; i < count && allowed; ++i) {
+      const Path& onward = drawn_[count + (i + turn) % count];
+      Path& path = paths_[rules.fixed_count() + i] = drawn_[i];
+      path.insert(path.end(), onward.begin(), onward.end());
+      network.EraseLoops(rules.query().source, path);
+      allowed = rules.AllowsPath(path);
+    }
+    if (allowed)
+      incumbent_.Offer({paths_.data(), static_cast<size_t>(path_count)});
+  }
+  return true;
+}
 
 bool RouteBuilder::OfferFlow(int path_count, double odds,
                              const SparseMap<RiskId, PathSet>& charged) {
@@ -39,6 +66,7 @@ bool RouteBuilder::OfferFlow(int path_count, double odds,
            (SeveralPaths(charged[risk]) ? 1 : factor[uses]);
   };
   flow_prices_.clear();
+  if (via_flow_.via_count() > 0) return OfferViaFlows(path_count, cost);
   flow_.Start(network, query.source, query.destinations,
               context_.remaining().weight.last(network.node_count()));
   for (int i = rules.fixed_count(); i < path_count; ++i) {
@@ -99,121 +127,6 @@ void RouteBuilder::GatherLighterSegments() {
   if (first_done < drawn_[0].size()) return;  // They end apart.
   drawn_[0].swap(light);
   drawn_[1].swap(heavy);
-}
-
-PathTerms RouteBuilder::PriceCompany(int slot, int count) {
-  const Network& network = context_.network();
-  const RouteRules& rules = context_.rules();
-  const double max_difference = rules.query().max_delay_difference_ms;
-  const PathSet others = FirstPaths(count) & ~OnlyPath(slot);
-  context_.ClearSurcharges();
-  PathTerms terms;
-  if (others != 0) {
-    evaluator_.Evaluate(network, rules.query().source,
-                        {paths_.data(), static_cast<size_t>(count)});
-    context_.meter().Spend(evaluator_.users().keys().size());
-    // To first order, a risk counts by how much likelier it is to be down,
-    // given that the other paths all are.
-    const RiskGroups& groups = evaluator_.groups();
-    const double down =
-        std::max(kLeastDownChance, DownChance(groups.Fold(others)));
-    std::array<double, 1 << kMaxPaths> odds;
-    std::fill_n(odds.begin(), others + 1, 0.0);
-    for (const RiskId risk : evaluator_.users().keys()) {
-      const PathSet users = evaluator_.users()[risk] & others;
-      if (users == 0) continue;
-      if (rules.Overused(risk, users | OnlyPath(slot))) {
-        context_.Surcharge(risk, kInfinity);
-      } else if (network.weight(risk) > 0) {
-        if (odds[users] == 0) {
-          odds[users] = DownChance(groups.Fold(others & ~users)) / down;
-        }
-        context_.Surcharge(
-            risk, network.weight(risk) *
-                      std::clamp(odds[users] - 1, 0.0, kMaxCompanionFactor));
-      }
-    }
-  }
-  if (max_difference < kInfinity) {
-    ForEachPath(others, [&](int other) {
-      const double delay_ms = Measure(network, paths_[other]).delay_ms;
-      terms.min_delay_ms =
-          std::max(terms.min_delay_ms, delay_ms - max_difference);
-      terms.max_delay_ms =
-          std::min(terms.max_delay_ms, delay_ms + max_difference);
-    });
-  }
-  return terms;
-}
-
-bool RouteBuilder::FindCompanion(int slot, int count) {
-  const PathTerms terms = PriceCompany(slot, count);
-  const Meter::Allowance allowance(
-      context_.meter(),
-      kCompanionStepsPerNode * context_.network().node_count());
-  if (finder_.Find(terms, scratch_).status != FoundPath::kFound) return false;
-  if (slot < count && scratch_ == paths_[slot]) return false;
-  paths_[slot].swap(scratch_);
-  return true;
-}
-
-void RouteBuilder::OfferMatched(int path_count) {
-  const std::vector<Path>& fixed = context_.query().fixed;
-  const int first = static_cast<int>(fixed.size());
-  // `matched` keeps it to the delays of its company.
-  const auto redraw = [&](int slot, int count, bool matched, double noise) {
-    PathTerms terms = PriceCompany(slot, count);
-    if (!matched) terms = {};
-    if (!detours_.Find(terms.min_delay_ms, terms.max_delay_ms, noise, scratch_))
-      return false;
-    paths_[slot].swap(scratch_);
-    if (matched)
-      incumbent_.Offer(
-          {paths_.data(), static_cast<size_t>(std::max(count, slot + 1))});
-    return true;
-  };
-  for (int round = 0; !context_.meter().exhausted(); ++round) {
-    const double noise =
-        round == 0 ? 0 : kMostNoise * detours_.Draw() * detours_.Draw();
-    std::ranges::copy(fixed, paths_.begin());
-    int count = first;
-    if (std::ssize(incumbent_.paths()) == path_count && round % 2 == 1) {
-      std::ranges::copy(incumbent_.paths(), paths_.begin());
-      count = path_count;
-    }
-    // Where no new path matches, the best of any delay joins, and the others
-    // must match it.
-    while (count < path_count &&
-           (redraw(count, count, true, noise) ||
-            (first == 0 && count > 0 && redraw(count, count, false, noise))))
-      ++count;
-    if (count < path_count || (path_count - first == 1 && round % 2 == 0))
-      continue;
-    for (int step = 0; step < path_count - first; ++step) {
-      const int slot = first + (step + round / 2) % (path_count - first);
-      redraw(slot, count, true, step == 0 ? noise : noise / 4);
-    }
-  }
-}
-
-void RouteBuilder::OfferImproved(std::span<const Path> start, int path_count) {
-  const int fixed = context_.rules().fixed_count();
-  std::ranges::copy(start, paths_.begin());
-  int count = static_cast<int>(start.size());
-  const auto offer = [&] {
-    return incumbent_.Offer({paths_.data(), static_cast<size_t>(count)});
-  };
-  while (count < path_count && FindCompanion(count, count)) {
-    ++count;
-    offer();
-  }
-  if (count - fixed < 2) return;
-  for (bool improved = true; improved;) {
-    improved = false;
-    for (int slot = count - 1; slot >= fixed; --slot) {
-      if (FindCompanion(slot, count) && offer()) improved = true;
-    }
-  }
 }
 
 }  // namespace nines

@@ -1,25 +1,22 @@
-// Good routes, quickly, for the exact search to beat. Nothing here is a proof,
-// except that a flow which finds no room shows that there is none.
+// A first route for the exact search to beat, from a min-cost flow. Nothing
+// here is a proof, except that a flow which finds no room shows that there is
+// none.
 #pragma once
 
 #include <span>
 #include <vector>
 
 #include "core/graph/path_flow.h"
-#include "core/routing/exact/detour_finder.h"
+
 #include "core/routing/exact/incumbent.h"
-#include "core/routing/exact/path_finder.h"
-#include "core/routing/exact/restrictions.h"
+#include "core/routing/exact/via_flow.h"
 
 namespace nines {
 
 class RouteBuilder {
  public:
-  RouteBuilder(PathContext& context, PathFinder& finder, Incumbent& incumbent)
-      : context_(context), finder_(finder), incumbent_(incumbent) {}
-
-  // For each request.
-  void Start() { detours_.Start(); }
+  RouteBuilder(PathContext& context, ViaFlow& via_flow, Incumbent& incumbent)
+      : context_(context), via_flow_(via_flow), incumbent_(incumbent) {}
 
   // Offers the min-cost flow of a route's new paths. `odds` is roughly the
   // chance that a path is down by its own risks, which sets the cost of
@@ -30,33 +27,21 @@ class RouteBuilder {
   // The dual prices of the last flow, in units of weight.
   std::span<const RiskPrice> flow_prices() const { return flow_prices_; }
 
-  // Grows `start` to `path_count` paths, then replaces one new path at a time
-  // by a good companion to the rest while that helps, and offers each step.
-  void OfferImproved(std::span<const Path> start, int path_count);
-
-  // For paths whose delays must agree, until the meter ends: draws routes, and
-  // redraws one path at a time to match the others. Needs a query without via
-  // nodes.
-  void OfferMatched(int path_count);
-
  private:
-  // Surcharges what the paths before `count` use, but for `slot`. Returns the
-  // delays that go with theirs.
-  PathTerms PriceCompany(int slot, int count);
+  template <class Cost>
+  bool OfferViaFlows(int path_count, Cost cost);
   void GatherLighterSegments();
-  // Finds paths_[slot] anew; the paths before `count` are its company.
-  bool FindCompanion(int slot, int count);
 
   PathContext& context_;
-  PathFinder& finder_;
+  ViaFlow& via_flow_;
   Incumbent& incumbent_;
   PathFlow flow_;
-  DetourFinder detours_{context_};
-  RouteEvaluator evaluator_;
+
   std::vector<Path> drawn_;
   std::vector<Path> paths_ = std::vector<Path>(kMaxPaths);
-  Path scratch_;
+
   std::vector<RiskPrice> flow_prices_;
+  SparseMap<RiskId, double> via_prices_;
   SparseMap<NodeId, uint32_t> position_;
 };
 
