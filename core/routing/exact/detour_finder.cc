@@ -20,13 +20,7 @@ void DetourFinder::PriceLinks(double noise) {
   double delays_ms = 0;
   for (const LinkId link : network.links()) {
     const LinkSpec& spec = network.link(link);
-    Weight price = context_.Price(Network::Risk(link)) +
-                   (context_.Price(network.Risk(spec.source)) +
-                    context_.Price(network.Risk(spec.target))) /
-                       2;
-    // A path pays for an SRLG once, and mostly has several of its links.
-    for (const SrlgId srlg : spec.srlgs)
-      price += context_.Price(network.Risk(srlg)) / 2;
+    Weight price = context_.RoughPrice(link);
     if (!network.usable(link)) price = kInfinity;
     price_[link] = price;
     if (price == kInfinity) continue;

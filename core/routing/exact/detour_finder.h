@@ -51,7 +51,7 @@ class DetourFinder {
 
   PathContext& context_;
   std::minstd_rand random_;
-  // With its SRLGs and half of each end.
+
   IdVector<LinkId, Weight> price_;
   IdVector<LinkId, double> noisy_;
   Tree outward_;

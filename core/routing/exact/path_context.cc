@@ -34,6 +34,17 @@ void PathContext::Ban(RiskId risk) {
     Surcharge(Network::Risk(link), kInfinity);
 }
 
+Weight PathContext::RoughPrice(LinkId link) const {
+  const Network& net = network();
+  const LinkSpec& spec = net.link(link);
+  Weight price =
+      Price(Network::Risk(link)) +
+      (Price(net.Risk(spec.source)) + Price(net.Risk(spec.target))) / 2;
+  // A path pays for an SRLG once, and mostly has several of its links.
+  for (const SrlgId srlg : spec.srlgs) price += Price(net.Risk(srlg)) / 2;
+  return price;
+}
+
 void PathContext::ClearSurcharges() {
   // A barred risk is never listed: its surcharge was not zero.
   for (const RiskId risk : surcharged_) surcharge_[risk] = 0;

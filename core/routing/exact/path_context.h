@@ -87,6 +87,10 @@ class PathContext {
     return network().weight(risk) + surcharge_[risk];
   }
 
+  // A link's price with a share of its ends and SRLGs, for searches that prove
+  // nothing.
+  Weight RoughPrice(LinkId link) const;
+
  private:
   template <class Step>
   void FillTable(Step step, std::vector<double>& table);

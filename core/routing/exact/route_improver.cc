@@ -80,7 +80,11 @@ bool RouteImprover::FindCompanion(int slot, int count) {
   const Meter::Allowance allowance(
       context_.meter(),
       kCompanionStepsPerNode * context_.network().node_count());
-  if (finder_.Find(terms, scratch_).status != FoundPath::kFound) return false;
+  const FoundPath::Status status = finder_.Find(terms, scratch_).status;
+  if (status == FoundPath::kNoPath ||
+      (status == FoundPath::kStopped &&
+       (context_.query().via.empty() || !legs_.Find(scratch_))))
+    return false;
   if (slot < count && scratch_ == paths_[slot]) return false;
   paths_[slot].swap(scratch_);
   return true;

@@ -7,6 +7,7 @@
 
 #include "core/routing/exact/detour_finder.h"
 #include "core/routing/exact/incumbent.h"
+#include "core/routing/exact/leg_router.h"
 #include "core/routing/exact/path_finder.h"
 #include "core/routing/exact/restrictions.h"
 
@@ -54,6 +55,7 @@ class RouteImprover {
   Incumbent& incumbent_;
   const Restrictions& root_;
   DetourFinder detours_{context_};
+  LegRouter legs_{context_};
   RouteEvaluator evaluator_;
   std::vector<Path> paths_ = std::vector<Path>(kMaxPaths);
   Path scratch_;
