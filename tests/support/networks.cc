@@ -141,6 +141,25 @@ void AddDucts(Random& random, NetworkSpec& spec) {
   }
 }
 
+void AddRegions(Random& random, int count, NetworkSpec& spec) {
+  const Network network(spec);
+  for (int i = 0; i < count; ++i) {
+    const auto srlg = static_cast<SrlgId>(spec.srlgs.size());
+    spec.srlgs.emplace_back(random.LogUniform(1e-6, 1e-4));
+    std::vector<NodeId> reached = {random.Pick<NodeId>(network.node_count())};
+    int left = random.Between(3, 10);
+    for (size_t next = 0; next < reached.size() && left > 0; ++next) {
+      for (const Arc& arc : network.arcs(reached[next])) {
+        std::vector<SrlgId>& srlgs = spec.links[arc.link].srlgs;
+        if (left == 0 || (!srlgs.empty() && srlgs.back() == srlg)) continue;
+        srlgs.push_back(srlg);
+        reached.push_back(arc.head);
+        --left;
+      }
+    }
+  }
+}
+
 int Trials(int count) {
   const char* scale = std::getenv("NINES_TEST_SCALE");
   return scale == nullptr

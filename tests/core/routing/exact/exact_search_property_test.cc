@@ -292,7 +292,7 @@ TEST(ExactSearchProperty, TwoLongPaths) { CheckAgainstOracle({2, 18, 7, 150}); }
 TEST(ExactSearchProperty, ThreePaths) { CheckAgainstOracle({3, 7, 4, 400}); }
 TEST(ExactSearchProperty, FivePaths) { CheckAgainstOracle({5, 5, 2, 100}); }
 TEST(ExactSearchProperty, EightPaths) { CheckAgainstOracle({8, 4, 1, 20}); }
-TEST(ExactSearchProperty, MoreSrlgsThanALabelTracks) {
+TEST(ExactSearchProperty, ManySpreadSrlgs) {
   CheckAgainstOracle({1, 8, 5, 40, 90}, Mixed);
   CheckAgainstOracle({2, 7, 3, 40, 90}, Mixed);
 }
@@ -304,6 +304,12 @@ TEST(ExactSearchProperty, DelayDifferenceAmongManyPaths) {
 TEST(ExactSearchProperty, Exclusions) { CheckConstraint(Exclusions); }
 TEST(ExactSearchProperty, Bandwidth) { CheckConstraint(Bandwidth); }
 TEST(ExactSearchProperty, Via) { CheckConstraint(Via); }
+TEST(ExactSearchProperty, ViaAmongManyPaths) {
+  CheckAgainstOracle({2, 13, 8, 60}, Via);
+}
+TEST(ExactSearchProperty, CheapestAmongManyPaths) {
+  CheckAgainstOracle({2, 12, 8, 40}, Cheapest);
+}
 TEST(ExactSearchProperty, Limits) { CheckConstraint(Limits); }
 TEST(ExactSearchProperty, DelayDifference) { CheckConstraint(DelayDifference); }
 TEST(ExactSearchProperty, DualHoming) { CheckConstraint(DualHoming); }
