@@ -10,6 +10,7 @@ add_executable(nines_bench
   bench.cc
   circuits.cc
   constrained.cc
+  constrained_requests.cc
   design.cc
   files.cc
   growth.cc

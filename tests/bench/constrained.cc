@@ -1,144 +1,176 @@
 // Requests with constraints, beside LEMON's Suurballe, on one thread.
+#include <array>
 #include <map>
-#include <nlohmann/json.hpp>
 
-#include "absl/strings/str_split.h"
 #include "core/routing/exact/exact_search.h"
-#include "service/formats/message_json.h"
-#include "service/routing/route_request.h"
 #include "tests/bench/bench.h"
+#include "tests/bench/constrained_requests.h"
 #include "tests/bench/peer.h"
-#include "tests/support/files.h"
 
 namespace nines::bench {
 namespace {
 
 constexpr double kWantedGap = 0.01;
+constexpr int kFreshDraws = 5;
+constexpr std::array kNetworks = {"germany50", "scigrid", "scigrid-regional",
+                                  "europe-regional"};
 
-struct ListedRequest {
-  nlohmann::json line;
-  RouteQuery query;
-};
-
-struct Listing {
-  explicit Listing(const std::string& name)
-      : snapshot(Prepare(test::LoadTopology(
-            test::SharedPath("workloads/" + name + ".json")))) {
-    const std::string text =
-        test::ReadAll(test::SharedPath("workloads/" + name + ".jsonl"));
-    for (const absl::string_view line :
-         absl::StrSplit(text, '\n', absl::SkipEmpty())) {
-      ListedRequest& request = requests.emplace_back();
-      request.line = nlohmann::json::parse(line);
-      v1::RouteSpec spec;
-      test::Value(ReadJsonMessage({name, request.line["route"].dump()}, spec));
-      request.query = test::Value(ParseUnbooked(*snapshot, spec)).query;
-    }
-  }
-
-  SnapshotPtr snapshot;
-  std::vector<ListedRequest> requests;
-};
+void RequireAgreement(const ConstrainedRequest& request,
+                      const RouteResult& result) {
+  Require(result.outcome == Outcome::kUndecided || !request.feasible ||
+              *request.feasible == (result.outcome == Outcome::kMet),
+          "an outcome that contradicts the known one");
+}
 
 struct ClassTally {
   std::vector<double> ratios;
-  size_t missed = 0;
-  size_t worse = 0;
-  size_t settled = 0;
+  double missed = 0;
+  double worse = 0;
+  double settled = 0;
 
-  void Add(const ListedRequest& request, const RouteResult& result,
+  void Add(const ConstrainedRequest& request, const RouteResult& result,
            double ratio) {
-    const bool costed = request.query.objective != Objective::kMostAvailable;
     const bool met = result.outcome == Outcome::kMet;
-    const double value = costed ? result.cost : result.unavailability.value();
-    const double bound = costed ? result.cost_bound : result.bound.value();
-    const nlohmann::json& known = request.line["best_known"];
-    Require(known.is_null() || (result.outcome != Outcome::kInfeasible &&
-                                bound <= known.get<double>() * (1 + 1e-9)),
-            "a bound above a known route");
-    Require(!met || !known.is_null() || request.line["proven"] == false,
-            "a route where none can be");
+    const double value = ValueOf(request.query, result);
+    const double bound = request.query.objective == Objective::kMostAvailable
+                             ? result.bound.value()
+                             : result.cost_bound;
+    const double known = request.best_known.value_or(kInfinity);
+    RequireAgreement(request, result);
+    Require(bound <= known * (1 + 1e-9), "a bound above a known route");
     ratios.push_back(ratio);
-    missed += !met && !known.is_null() ? 1 : 0;
-    worse += met && !known.is_null() &&
-                     value > known.get<double>() * (1 + kWantedGap)
-                 ? 1
-                 : 0;
+    missed += !met && request.best_known ? 1 : 0;
+    worse += met && value > known * (1 + kWantedGap) ? 1 : 0;
     settled += result.outcome == Outcome::kInfeasible ||
                        (met && value <= bound * (1 + kWantedGap) * (1 + 1e-9))
                    ? 1
                    : 0;
   }
+  double Percent(double count) const {
+    return 100 * count / static_cast<double>(ratios.size());
+  }
 };
 
-void MeasureClasses() {
-  std::map<std::string, ClassTally> tallies;
+using Tallies = std::map<std::string, ClassTally>;
+
+void MeasureSet(ConstrainedSet set, Tallies& tallies) {
+  const RoutingGraph graph(set.network, true);
   ExactSearch search;
-  for (const std::string name :
-       {"germany50", "scigrid", "scigrid-regional", "europe-regional"}) {
-    Listing listing("constrained/" + name);
-    LemonSuurballe peer = MakePeer(listing.snapshot->network());
-    std::vector<double> theirs;
-    for (const ListedRequest& request : listing.requests)
-      theirs.push_back(Time([&] { RunPeer(peer, request.query); }));
-    const double unit = Median(theirs);
-    for (ListedRequest& request : listing.requests) {
-      request.query.relative_gap = kWantedGap;
-      RouteResult result;
-      const double seconds = Time([&] {
-        result = search.Solve(listing.snapshot->graph(), request.query,
-                              Control().Within(1000 * unit));
-      });
-      for (const std::string& kind :
-           {request.line["class"].get<std::string>(), std::string("all")})
-        tallies[kind].Add(request, result, seconds / unit);
-    }
+  LemonSuurballe peer = MakePeer(set.network);
+  std::vector<double> theirs;
+  for (const ConstrainedRequest& request : set.requests)
+    theirs.push_back(Time([&] { RunPeer(peer, request.query); }));
+  const double unit = Median(theirs);
+  for (ConstrainedRequest& request : set.requests) {
+    request.query.relative_gap = kWantedGap;
+    RouteResult result;
+    const double seconds = Time([&] {
+      result =
+          search.Solve(graph, request.query, Control().Within(1000 * unit));
+    });
+    tallies[request.kind].Add(request, result, seconds / unit);
+    tallies["all"].Add(request, result, seconds / unit);
+    if (request.kind.starts_with("difference"))
+      tallies["difference, all three"].Add(request, result, seconds / unit);
+  }
+}
+
+void MeasureClasses(const std::vector<ConstrainedSet>& sets) {
+  Tallies listed;
+  std::vector<Tallies> fresh(kFreshDraws);
+  test::Random random(2027);
+  for (const ConstrainedSet& set : sets) {
+    MeasureSet(set, listed);
+    for (Tallies& draw : fresh) MeasureSet(FreshSet(set, random), draw);
   }
   Heading(
-      "Constrained requests to within 1%, each allowed 1,000 times LEMON's "
-      "median",
+      "Constrained requests to within 1%: listed; median (worst) of fresh "
+      "draws",
       {"Class", "Median over LEMON's", "Known routes missed",
-       "Over 1% worse than known", "Within 1% of the bound, or infeasible"});
-  for (const auto& [kind, tally] : tallies)
-    Row({kind, Ratio(Median(tally.ratios)), absl::StrCat(tally.missed),
-         absl::StrCat(tally.worse), OutOf(tally.settled, tally.ratios.size())});
+       "Over 1% worse than known, %", "Settled, %"});
+  for (const auto& entry : listed) {
+    const auto cell = [&](int decimals, double worst, const auto& figure) {
+      std::vector<double> draws;
+      for (const Tallies& draw : fresh)
+        draws.push_back(figure(draw.at(entry.first)));
+      return absl::StrFormat("%.*f; %.*f (%.*f)", decimals,
+                             figure(entry.second), decimals, Median(draws),
+                             decimals, Quantile(draws, worst));
+    };
+    Row({entry.first,
+         cell(1, 1, [](const ClassTally& one) { return Median(one.ratios); }),
+         cell(0, 1, [](const ClassTally& one) { return one.missed; }),
+         cell(1, 1,
+              [](const ClassTally& one) { return one.Percent(one.worse); }),
+         cell(1, 0,
+              [](const ClassTally& one) { return one.Percent(one.settled); })});
+  }
+}
+
+// To the full proof. Searches that end sooner tell by their steps' time.
+void MeasureBudget(const std::vector<ConstrainedSet>& sets) {
+  constexpr uint64_t kLongSearch = 100'000;
+  std::map<std::string, std::vector<double>> seconds;
+  ExactSearch search;
+  for (const ConstrainedSet& set : sets) {
+    const RoutingGraph graph(set.network, true);
+    for (const ConstrainedRequest& request : set.requests) {
+      uint64_t work = 0;
+      const double taken =
+          Time([&] { work = search.Solve(graph, request.query).work; });
+      if (work >= kLongSearch)
+        seconds[request.kind].push_back(taken * ExactSearch::kDefaultWork /
+                                        static_cast<double>(work));
+    }
+  }
+  Heading("Seconds for the steps of the default budget",
+          {"Class", "Long searches", "Median", "Most"});
+  for (const auto& [kind, times] : seconds)
+    Row({kind, absl::StrCat(times.size()), Ratio(Median(times)),
+         Ratio(Quantile(times, 1))});
 }
 
 void MeasurePulse() {
-  Heading("The hard cases of Pulse+, in two seconds each",
-          {"Network", "Decided", "CoSE-Pulse+", "Decided only by it"});
+  Heading(
+      "The hard cases of Pulse+, in two seconds each",
+      {"Network", "Decided", "CoSE-Pulse+", "Decided only by it", "Longest"});
   ExactSearch search;
   for (const std::string name :
        {"cogentco-star", "gtsce-star", "kdl-random", "kdl-star"}) {
-    Listing listing("pulse/" + name);
+    ConstrainedSet set = ListedSet("pulse/" + name);
+    const RoutingGraph graph(set.network, true);
     size_t ours = 0;
     size_t theirs = 0;
     size_t only_theirs = 0;
-    for (ListedRequest& request : listing.requests) {
+    double longest = 0;
+    for (ConstrainedRequest& request : set.requests) {
       request.query.relative_gap = kInfinity;
-      const Outcome outcome =
-          search
-              .Solve(listing.snapshot->graph(), request.query,
-                     Control{.max_work = UINT64_MAX}.Within(2))
-              .outcome;
-      const nlohmann::json& feasible = request.line["feasible"];
-      Require(outcome == Outcome::kUndecided || feasible.is_null() ||
-                  feasible == (outcome == Outcome::kMet),
-              name + ": disagrees with CoSE-Pulse+");
-      ours += outcome == Outcome::kUndecided ? 0 : 1;
-      theirs += feasible.is_null() ? 0 : 1;
-      only_theirs +=
-          outcome == Outcome::kUndecided && !feasible.is_null() ? 1 : 0;
+      RouteResult result;
+      longest = std::max(longest, Time([&] {
+                           result = search.Solve(
+                               graph, request.query,
+                               Control{.max_work = UINT64_MAX}.Within(2));
+                         }));
+      RequireAgreement(request, result);
+      const bool decided = result.outcome != Outcome::kUndecided;
+      ours += decided ? 1 : 0;
+      theirs += request.feasible ? 1 : 0;
+      only_theirs += !decided && request.feasible ? 1 : 0;
     }
-    Row({name, OutOf(ours, listing.requests.size()), absl::StrCat(theirs),
-         absl::StrCat(only_theirs)});
+    Row({name, OutOf(ours, set.requests.size()), absl::StrCat(theirs),
+         absl::StrCat(only_theirs), Millis(longest)});
   }
 }
 
 }  // namespace
 
 void Constrained() {
-  MeasureClasses();
+  std::vector<ConstrainedSet> sets;
+  sets.reserve(kNetworks.size());
+  for (const std::string name : kNetworks)
+    sets.push_back(ListedSet("constrained/" + name));
+  MeasureClasses(sets);
+  MeasureBudget(sets);
   MeasurePulse();
 }
 

@@ -13,6 +13,8 @@ namespace {
 // list, so that no request finds the caches and the branch predictor trained on
 // itself.
 constexpr int kPasses = 5;
+constexpr int kDraws = 10;
+constexpr size_t kRequestsInDraw = 200;
 
 // Over the requests where Suurballe finds a pair: the share of their total
 // downtime that the optimum saves, and the largest ratio.
@@ -41,30 +43,49 @@ std::pair<double, double> Saving(const Network& network,
   return {1 - ours / theirs, largest};
 }
 
-void Measure(const std::string& name, const test::Workload& workload,
-             int max_paths, bool listed) {
-  SnapshotPtr snapshot;
-  const double load = Time([&] { snapshot = Prepare(workload.topology); });
-  std::vector<RouteQuery> queries = QueriesOf(workload, *snapshot);
-  for (RouteQuery& query : queries) query.max_paths = max_paths;
-  LemonSuurballe peer = MakePeer(snapshot->network());
+struct Timing {
+  std::vector<RouteResult> results;
+  // LEMON's median, and as ratios to it our median and 99th percentile.
+  double unit = 0;
+  double median = 0;
+  double slow = 0;
+};
+
+Timing TimeBeside(const RoutingGraph& graph,
+                  const std::vector<RouteQuery>& queries) {
+  LemonSuurballe peer = MakePeer(graph.network());
   ExactSearch search;
   const size_t count = queries.size();
-  std::vector<RouteResult> results(count);
+  Timing timing = {std::vector<RouteResult>(count)};
   std::vector<std::vector<double>> ours(count);
   std::vector<std::vector<double>> theirs(count);
   for (int pass = 0; pass < kPasses; ++pass) {
     for (size_t i = 0; i < count; ++i)
       theirs[i].push_back(Time([&] { RunPeer(peer, queries[i]); }));
     for (size_t i = 0; i < count; ++i) {
-      ours[i].push_back(Time(
-          [&] { results[i] = search.Solve(snapshot->graph(), queries[i]); }));
+      ours[i].push_back(
+          Time([&] { timing.results[i] = search.Solve(graph, queries[i]); }));
     }
   }
-  std::vector<double> our_times(count);
-  std::vector<double> their_times(count);
-  std::ranges::transform(ours, our_times.begin(), Median);
-  std::ranges::transform(theirs, their_times.begin(), Median);
+  std::vector<double> times(count);
+  std::ranges::transform(theirs, times.begin(), Median);
+  timing.unit = Median(times);
+  std::ranges::transform(ours, times.begin(), Median);
+  timing.median = Median(times) / timing.unit;
+  timing.slow = Quantile(times, 0.99) / timing.unit;
+  return timing;
+}
+
+void Measure(const std::string& name, const test::Workload& workload,
+             int max_paths, bool listed) {
+  SnapshotPtr snapshot;
+  const double load = Time([&] { snapshot = Prepare(workload.topology); });
+  std::vector<RouteQuery> queries = QueriesOf(workload, *snapshot);
+  for (RouteQuery& query : queries) query.max_paths = max_paths;
+
+  const size_t count = queries.size();
+  const Timing timing = TimeBeside(snapshot->graph(), queries);
+  const std::vector<RouteResult>& results = timing.results;
   size_t better = 0;
   for (size_t i = 0; i < count && listed; ++i) {
     const double ratio =
@@ -74,14 +95,76 @@ void Measure(const std::string& name, const test::Workload& workload,
             name + ": below a proven value");
     better += ratio < 1 - 1e-6 ? 1 : 0;
   }
-  const double unit = Median(their_times);
+
   const auto [saved, largest] = Saving(snapshot->network(), queries, results);
   Row({name,
        OutOf(std::ranges::count_if(results, &RouteResult::proven_optimal),
              count),
-       listed ? absl::StrCat(better) : "", Micros(unit),
-       Ratio(Median(our_times) / unit), Ratio(Quantile(our_times, 0.99) / unit),
-       Millis(load), absl::StrFormat("%.1f%%", 100 * saved), Ratio(largest)});
+       listed ? absl::StrCat(better) : "", Micros(timing.unit),
+       Ratio(timing.median), Ratio(timing.slow), Millis(load),
+       absl::StrFormat("%.1f%%", 100 * saved), Ratio(largest)});
+}
+
+// New figures and new requests for each draw.
+template <class Redraw>
+void MeasureDraws(const std::string& name, const std::string& title, double gap,
+                  Redraw redraw) {
+  const SnapshotPtr original = Prepare(test::LoadWorkload(name).topology);
+  std::vector<double> medians;
+  std::vector<double> slow;
+  size_t proven = 0;
+  for (int draw = 0; draw < kDraws; ++draw) {
+    test::Random random(2026 + draw);
+    NetworkSpec spec = original->network().spec();
+    redraw(random, spec);
+    const Network network(std::move(spec));
+    std::vector<RouteQuery> queries;
+    while (queries.size() < kRequestsInDraw) {
+      const auto source = random.Pick<NodeId>(network.node_count());
+      const auto destination = random.Pick<NodeId>(network.node_count());
+      if (source != destination)
+        queries.push_back({.source = source,
+                           .destinations = {destination},
+                           .relative_gap = gap});
+    }
+    const Timing timing = TimeBeside(RoutingGraph(network, true), queries);
+    medians.push_back(timing.median);
+    slow.push_back(timing.slow);
+    proven +=
+        std::ranges::count_if(timing.results, [&](const RouteResult& result) {
+          return result.unavailability.value() <=
+                 result.bound.value() * (1 + gap + kProvenGap);
+        });
+  }
+  Row({title, OutOf(proven, kDraws * kRequestsInDraw), Ratio(Median(medians)),
+       Ratio(Quantile(medians, 1)), Ratio(Median(slow)),
+       Ratio(Quantile(slow, 1))});
+}
+
+void MeasureFresh() {
+  Heading("The same on ten fresh draws",
+          {"Set", "Proven", "Median", "Worst draw", "99th percentile",
+           "Worst draw"});
+  const auto wide = [](test::Random& random, NetworkSpec& spec) {
+    for (Unavailability& node : spec.nodes)
+      node = Unavailability(random.LogUniform(1e-7, 1e-5));
+    for (LinkSpec& link : spec.links)
+      link.unavailability = Unavailability(random.LogUniform(1e-6, 3e-3));
+  };
+  const auto by_length = [](test::Random& random, NetworkSpec& spec) {
+    for (LinkSpec& link : spec.links)
+      link.unavailability = Unavailability(link.unavailability.value() *
+                                           random.LogUniform(0.8, 1.25));
+  };
+  for (const char* name : {"germany50-wide", "scigrid-wide", "europe-wide"})
+    MeasureDraws(name, name, 0, wide);
+  MeasureDraws("europe-wide", "europe-wide, to within 1%", 0.01, wide);
+  MeasureDraws("europe-length", "europe-length", 0, by_length);
+  MeasureDraws("scigrid-length", "scigrid with ducts", 0, test::AddDucts);
+  MeasureDraws("scigrid-length", "scigrid with 200 spread SRLGs, to within 1%",
+               0.01, [](test::Random& random, NetworkSpec& spec) {
+                 test::AddRegions(random, 200, spec);
+               });
 }
 
 }  // namespace
@@ -96,31 +179,7 @@ void Routes() {
        {"germany50-length", "germany50-wide", "germany50-ducts"}) {
     Measure(name + ", k = 3", test::LoadWorkload(name), 3, false);
   }
-  test::Random random(2026);
-  const auto vary = [&](const std::string& name, const std::string& how,
-                        const auto& change) {
-    test::Workload workload = test::LoadWorkload(name);
-    const SnapshotPtr original = Prepare(workload.topology);
-    for (test::WorkloadRequest& request : workload.requests) {
-      for (std::string* end : {&request.source, &request.destination}) {
-        *end = absl::StrCat("n", Index(test::Value(original->FindNode(*end))));
-      }
-    }
-    NetworkSpec spec = original->network().spec();
-    change(spec);
-    workload.topology = test::ToTopology(spec);
-    Measure(name + how, workload, 2, false);
-  };
-  vary("scigrid-length", " with ducts",
-       [&](NetworkSpec& spec) { test::AddDucts(random, spec); });
-  for (const char* name : {"germany50-wide", "scigrid-wide", "europe-wide"}) {
-    vary(name, ", fresh weights", [&](NetworkSpec& spec) {
-      for (Unavailability& node : spec.nodes)
-        node = Unavailability(random.LogUniform(1e-7, 1e-5));
-      for (LinkSpec& link : spec.links)
-        link.unavailability = Unavailability(random.LogUniform(1e-6, 3e-3));
-    });
-  }
+  MeasureFresh();
 }
 
 }  // namespace nines::bench
