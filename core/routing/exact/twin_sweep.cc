@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ranges>
 
 namespace nines {
 namespace {
@@ -57,7 +56,7 @@ void TwinSweep::Arrange() {
   base_.assign(1, kInfinity);
   for (const NodeId node : row_) AddArcs(node, true);
   first_back_ = hops_.size();
-  for (const NodeId node : std::views::reverse(row_)) AddArcs(node, false);
+  for (size_t place = row_.size(); place-- > 0;) AddArcs(row_[place], false);
   costs_.resize(base_.size());
   std::ranges::transform(base_, costs_.begin(), [](Weight base) {
     return Lanes{base, base};

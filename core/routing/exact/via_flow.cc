@@ -34,11 +34,12 @@ void ViaFlow::Start() {
 
 void ViaFlow::Decompose(std::vector<Path>& legs) {
   flow_.Decompose(legs);
-  const auto onward = std::ranges::partition(legs, [&](const Path& leg) {
-    const LinkSpec& last = context_.network().link(leg.back());
-    return last.source == ends_[0] || last.target == ends_[0];
-  });
-  std::for_each(legs.begin(), onward.begin(), std::ranges::reverse);
+  const auto onward =
+      std::partition(legs.begin(), legs.end(), [&](const Path& leg) {
+        const LinkSpec& last = context_.network().link(leg.back());
+        return last.source == ends_[0] || last.target == ends_[0];
+      });
+  std::for_each(legs.begin(), onward, std::ranges::reverse);
 }
 
 }  // namespace nines
