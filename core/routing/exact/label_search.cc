@@ -7,8 +7,10 @@
 namespace nines {
 namespace {
 
-// About 100 MB. Four SRLGs that are paid for count as a label.
+// About 200 MB. Four SRLGs that are paid for count as a label.
 constexpr size_t kMaxLabels = 1'000'000;
+// With more, the look at a label counts for more steps.
+constexpr size_t kCachedLabels = 16'000;
 constexpr uint64_t kUnguidedStepsPerNode = 4;
 // Beyond so many, paths are listed depth first.
 constexpr size_t kListedLabelsPerNode = 4;
@@ -112,7 +114,7 @@ inline uint32_t LabelSearch::StateOf(const Label& label) const {
 void LabelSearch::Begin() {
   labels_.clear();
   heap_.clear();
-  settled_.Reset(context_.remaining().weight.size());
+  settled_.Start(context_.remaining().weight.size());
   const NodeId source = context_.query().source;
   ordered_ = listing_ || !terms_.prefix.empty() || !node_bit_.keys().empty() ||
              !context_.query().via.empty();
@@ -167,9 +169,9 @@ FoundPath LabelSearch::Run(Path& path) {
     if (full && !terms_.rough) context_.NoteOutOfMemory();
     if (meter.exhausted() || full)
       return FoundPath::Stopped(terms_.cheapest ? 0 : entry.key);
-    uint32_t& last = settled_.Write(StateOf(labels_[id]));
-    labels_[id].next_here = last - 1;
-    last = id + 1;
+    if (!listing_)
+      settled_.Add(StateOf(labels_[id]),
+                   {labels_[id].weight, labels_[id].visited, id});
     Expand(id);
   }
   return {FoundPath::kNoPath};
@@ -203,6 +205,7 @@ FoundPath LabelSearch::Dive(Weight least, Path& path) {
   Meter& meter = context_.meter();
   FoundPath best = {FoundPath::kNoPath};
   Begin();
+
   if (!heap_.empty()) {
     heap_[0].labels_then = 1;
     heap_[0].paid_then = paid_.newest();
@@ -348,8 +351,8 @@ bool LabelSearch::WithinLimits(const Label& label) const {
              terms_.max_delay_ms;
 }
 
+// Given that `b` has visited all that `a` has.
 inline bool LabelSearch::Dominates(const Label& a, const Label& b) {
-  if ((a.visited & ~b.visited) != 0) return false;
   if (measured_) {
     const RouteQuery& query = context_.query();
     const PathMeasures& x = a.measures;
@@ -369,14 +372,24 @@ inline bool LabelSearch::Dominates(const Label& a, const Label& b) {
 
 inline bool LabelSearch::Dominated(const Label& label) {
   if (listing_) return false;
+  const std::span<const SettledLabels::Entry> rivals =
+      settled_.at(StateOf(label));
+  const Weight most = terms_.cheapest && terms_.max_weight == kInfinity
+                          ? kInfinity
+                          : label.weight;
+  size_t left = rivals.size();
   uint64_t compared = 0;
-  uint32_t id = settled_[StateOf(label)] - 1;
-  for (; id != kNoLabel && !Dominates(labels_[id], label);
-       id = labels_[id].next_here) {
+  // The newest is the likeliest.
+  for (; left > 0; --left) {
+    const SettledLabels::Entry& rival = rivals[left - 1];
+    if ((rival.visited & ~label.visited) != 0 || rival.weight > most) continue;
+    if (Dominates(labels_[rival.label], label)) break;
     ++compared;
   }
-  if (compared >= 4) context_.meter().Spend(compared / 4);
-  return id != kNoLabel;
+  if (rivals.size() >= 4)
+    context_.meter().Spend((rivals.size() - left) / 32 +
+                           compared / (labels_.size() < kCachedLabels ? 4 : 2));
+  return left > 0;
 }
 
 bool LabelSearch::Passed(uint32_t label, NodeId node) const {

@@ -11,7 +11,8 @@
 // in the labels and the search repeated (decremental state-space relaxation).
 // A least delay rules dominance out, and simple paths are listed instead: best
 // first while they are few, and then depth first, which needs no memory, under
-// a limit on the weight that rises until it lets one through.
+// a limit on the weight that rises until it lets one through. The cheapest path
+// is listed best first throughout.
 #pragma once
 
 #include <cstdint>
@@ -19,6 +20,7 @@
 
 #include "core/routing/exact/paid_srlgs.h"
 #include "core/routing/exact/path_guide.h"
+#include "core/routing/exact/settled_labels.h"
 
 namespace nines {
 
@@ -44,7 +46,7 @@ class LabelSearch {
     LinkId link = kNone<LinkId>;
     uint32_t stage = 0;
     uint32_t parent = kNoLabel;
-    uint32_t next_here = kNoLabel;
+
     PathMeasures measures{};
   };
   struct Entry {
@@ -66,6 +68,7 @@ class LabelSearch {
   // No path weighs less than `least`.
   FoundPath Deepen(Weight least, Path& path);
   FoundPath Dive(Weight least, Path& path);
+
   void Extend(uint32_t from, const Label& label, const Arc& arc);
   bool Advance(uint32_t from, Label& next) const;
   void PaySrlgs(const Label& from, Label& next);
@@ -94,8 +97,7 @@ class LabelSearch {
   PaidSrlgs paid_;
   std::vector<Label> labels_;
   std::vector<Entry> heap_;
-  // One more than the last label settled at each (stage, node).
-  SparseMap<uint32_t, uint32_t> settled_;
+  SettledLabels settled_;
   SparseMap<NodeId, uint64_t> node_bit_;
   SparseMap<NodeId, int> visits_;
 };
