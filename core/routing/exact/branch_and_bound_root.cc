@@ -96,6 +96,19 @@ void BranchAndBound::FindRootPath() {
   }
   builder_.OfferFlow(count_, kGuessedOdds, restrictions_.charged());
   improver_.OfferImproved(context_.query().fixed, count_);
+  // Until some path passes the via nodes, that search has a third of the steps.
+  bool pathless =
+      !context_.query().via.empty() &&
+      std::ssize(incumbent_.paths()) <= context_.rules().fixed_count();
+  for (uint64_t steps = StepsPerNode(kStepsBeforeRoughRoute);
+       pathless && !meter.exhausted(); steps *= 2) {
+    {
+      const Meter::Allowance turn(meter, steps);
+      pathless = !improver_.OfferLegs(count_);
+    }
+    const Meter::Allowance turn(meter, 2 * steps);
+    if (find() || !meter.exhausted()) return;
+  }
   if (!meter.exhausted()) find();
 }
 

@@ -5,26 +5,30 @@
 namespace nines {
 namespace {
 
-constexpr int kMostRounds = 24;
-constexpr double kPressureGrowth = 1.5;
+constexpr int kLeastRounds = 16;
 // Stands for the weight of a link where all are perfect.
 constexpr Weight kLeastPressure = 1e-12;
 
 }  // namespace
 
-NodeId LegRouter::Start(size_t stage) const {
+void LegRouter::Start() {
+  contested_.Reset(context_.network().node_count());
+  pressure_ = 0;
+}
+
+NodeId LegRouter::StartOf(size_t stage) const {
   return stage == 0 ? context_.query().source : context_.query().via[stage - 1];
 }
 
 void LegRouter::Hold(size_t stage, int change) {
-  NodeId node = Start(stage);
+  NodeId node = StartOf(stage);
   for (const LinkId link : legs_[stage]) {
     node = context_.network().Opposite(link, node);
     held_.Write(node) += change;
   }
 }
 
-Weight LegRouter::Route(size_t stage, double pressure) {
+Weight LegRouter::Route(size_t stage) {
   const Network& network = context_.network();
   const std::vector<NodeId>& via = context_.query().via;
   const auto is_end = [&](NodeId node) {
@@ -34,16 +38,17 @@ Weight LegRouter::Route(size_t stage, double pressure) {
   Hold(stage, -1);
   Dijkstra& dijkstra = context_.dijkstra();
   dijkstra.Start(network.node_count());
-  dijkstra.Relax(Index(Start(stage)), 0);
+  dijkstra.Relax(Index(StartOf(stage)), 0);
   const uint32_t end = dijkstra.Run([&](uint32_t state, double distance) {
     if (!context_.meter().Spend(1) || is_end(NodeId{state})) return false;
     for (const Arc& arc : network.arcs(NodeId{state})) {
       if (context_.rules().IsStop(arc.head) && !is_end(arc.head)) continue;
-      const double penalty =
-          pressure * (held_[arc.head] + contested_[arc.head] / 4.0);
+      const Weight price =
+          context_.RoughPrice(arc.link) + pressure_ * contested_[arc.head];
+      const int others = held_[arc.head];
       dijkstra.Relax(Index(arc.head),
-                     distance + context_.RoughPrice(arc.link) + penalty, state,
-                     arc.link);
+                     distance + price * (1 + others) + pressure_ * others,
+                     state, arc.link);
     }
     return true;
   });
@@ -57,13 +62,12 @@ Weight LegRouter::Route(size_t stage, double pressure) {
 bool LegRouter::Find(Path& path) {
   legs_.assign(context_.query().via.size() + 1, {});
   held_.Reset(context_.network().node_count());
-  contested_.Reset(context_.network().node_count());
-  double pressure = 0;
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int round = 0; round < kLeastRounds || !context_.meter().exhausted();
+       ++round) {
     Weight cost = 0;
     path.clear();
     for (size_t stage = 0; stage < legs_.size(); ++stage) {
-      cost += Route(stage, pressure);
+      cost += Route(stage);
       if (cost == kInfinity) return false;
       path.insert(path.end(), legs_[stage].begin(), legs_[stage].end());
     }
@@ -74,9 +78,9 @@ bool LegRouter::Find(Path& path) {
       ++contested_.Write(node);
     }
     if (simple) return context_.rules().AllowsPath(path);
-    pressure = round > 0 ? pressure * kPressureGrowth
-                         : std::max(kLeastPressure,
-                                    cost / static_cast<double>(path.size()));
+    if (pressure_ == 0)
+      pressure_ =
+          std::max(kLeastPressure, cost / static_cast<double>(path.size()));
   }
   return false;
 }

@@ -193,6 +193,15 @@ void RouteImprover::OfferImproved(std::span<const Path> start, int path_count) {
   }
 }
 
+bool RouteImprover::OfferLegs(int path_count) {
+  std::vector<Path> start = context_.query().fixed;
+  context_.ClearSurcharges();
+  if (!legs_.Find(start.emplace_back())) return false;
+  incumbent_.Offer(start);
+  OfferImproved(start, path_count);
+  return true;
+}
+
 bool RouteImprover::Matches() const {
   return context_.query().max_delay_difference_ms < kInfinity &&
          context_.query().via.empty();

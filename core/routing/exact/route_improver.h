@@ -26,12 +26,16 @@ class RouteImprover {
   // For each request, so that its answer repeats.
   void Start() {
     detours_.Start();
+    if (!context_.query().via.empty()) legs_.Start();
     turn_ = 0;
   }
 
   // Grows `start` to `path_count` paths, then replaces one new path at a time
   // while that helps, and offers each step.
   void OfferImproved(std::span<const Path> start, int path_count);
+  // Offers one new path through the via nodes, if it finds one before the meter
+  // ends. Returns whether it did.
+  bool OfferLegs(int path_count);
   // Whatever suits the request, until the meter ends at the latest. `hints` are
   // the fixed paths and then allowed ones, which need not go together.
   void OfferBetter(std::span<const Path> hints);
