@@ -20,6 +20,8 @@ constexpr double kPaidMargin = 1e-13;
 // that margin.
 constexpr double kSpareMargin = 1e-10;
 constexpr double kNearlyHalf = 0.49;
+// Prices can make a label search far harder, and branching does without them.
+constexpr uint64_t kSearchStepsPerNode = 128;
 // After sweeps have failed, the steps a node that A* must lose before another
 // try.
 constexpr int64_t kPatience = 16;
@@ -226,6 +228,8 @@ std::optional<std::array<Weight, 2>> PairPricing::FindPaths(
   for (const int path : {0, 1}) {
     const PathTerms terms = PricePath(plane, path);
     least[path] = terms.max_weight;
+    const Meter::Allowance allowance(context_.meter(),
+                                     kSearchStepsPerNode * nodes);
     const FoundPath found = finder_.Find(terms, paths_[path]);
     if (found.status == FoundPath::kStopped) return std::nullopt;
     take(path, found);
