@@ -58,6 +58,7 @@ void BranchAndBound::ClearTree(int path_count) {
   count_ = path_count;
   priced_ = path_count == 2 && context_.query().fixed.empty() && !cheapest();
   pushed_ = 0;
+  unmatched_ = false;
   log_.Clear();
   brancher_.SetPriorities({}, 1);
   queue_.clear();
@@ -149,6 +150,7 @@ double BranchAndBound::Run(int path_count) {
     if (path_count > 1 && spent >= improve_at) {
       Improve(root.decisions, spent / kStepsForOneImproving);
       improve_at = 2 * (meter.work() - began);
+      unmatched_ = matching;
     } else {
       abandoned = std::min(abandoned,
                            ExpandFirst(matching ? 2 * improve_at : UINT64_MAX));
@@ -390,7 +392,10 @@ BranchAndBound::Step BranchAndBound::Examine(Subproblem& node) {
   if (!brancher_.branches().empty() ||
       (std::ssize(incumbent_.paths()) < count_ &&
        brancher_.OnForbiddenSrlg(evaluator_.users())) ||
-      brancher_.OnDelayDifference(paths)) {
+      brancher_.OnDelayDifference(paths) ||
+      (unmatched_ && incumbent_.empty() &&
+       brancher_.AroundDelay(
+           Measure(context_.network(), paths.back()).delay_ms))) {
     return Step::kGoOn;
   }
   Divide(!cheapest() && weight >= incumbent_.weight() &&
@@ -410,7 +415,9 @@ BranchAndBound::Step BranchAndBound::Expand(Subproblem& node) {
   brancher_.Start(node.decisions, !priced_ || !pairs_[node.pair].box.ordered);
   const std::span<const Path> paths(paths_.data(), count_);
   // Pricing may close a pair whose delays differ without a look at them.
-  if ((priced_ || !brancher_.OnDelayDifference(paths)) &&
+  const bool srlgs_first = context_.query().disjoint.srlgs &&
+                           std::ssize(incumbent_.paths()) < count_;
+  if ((priced_ || srlgs_first || !brancher_.OnDelayDifference(paths)) &&
       Examine(node) == Step::kClosed)
     return Step::kClosed;
   for (const Branch& branch : brancher_.branches()) {

@@ -173,7 +173,8 @@ class BranchAndBound {
   FoundPath lightest_;
   Path lightest_path_;
   int count_ = 0;
-  bool priced_ = false;  // Whether the bound from prices applies.
+  bool priced_ = false;     // Whether the bound from prices applies.
+  bool unmatched_ = false;  // Whether local search has tried to match delays.
   uint32_t pushed_ = 0;
   std::vector<Subproblem> queue_;
   std::vector<LinkId> links_;

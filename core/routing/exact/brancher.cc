@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 namespace nines {
 namespace {
@@ -127,6 +128,28 @@ bool Brancher::OnDelays(double fastest_ms, double slowest_ms) {
       all);
   Add(decisions_, {.kind = Decision::kMaxDelay, .paths = all, .value = ceiling},
       all);
+  return true;
+}
+
+bool Brancher::AroundDelay(double delay_ms) {
+  const double allowed = context_.query().max_delay_difference_ms;
+  const PathSet all = restrictions_.new_paths();
+  const PathTerms& terms = restrictions_.terms(restrictions_.path_count() - 1);
+  const double floor = delay_ms * (1 - 2 * kRounding) - allowed;
+  const double ceiling = WithRounding(delay_ms + allowed);
+  // In a window this narrow, the branches would hardly differ.
+  if (terms.max_delay_ms - terms.min_delay_ms <= 2 * (ceiling - floor))
+    return false;
+  const auto limit = [&](Decision::Kind kind, double value) {
+    return Decision{.kind = kind, .paths = all, .value = value};
+  };
+  if (delay_ms > 0)
+    Add(decisions_, limit(Decision::kMaxDelay, std::nextafter(delay_ms, 0.0)),
+        all);
+  Add(decisions_,
+      limit(Decision::kMinDelay, std::nextafter(delay_ms, kInfinity)), all);
+  Add(log_.Append(decisions_, limit(Decision::kMinDelay, floor)),
+      limit(Decision::kMaxDelay, ceiling), all);
   return true;
 }
 

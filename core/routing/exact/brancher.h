@@ -50,6 +50,9 @@ class Brancher {
   bool OnDelayDifference(std::span<const Path> paths);
   // The same, between any two delays.
   bool OnDelays(double fastest_ms, double slowest_ms);
+  // Every path is faster than this, or slower, or near enough to go with a path
+  // of this delay. Tries the paths one by one, where hardly any go together.
+  bool AroundDelay(double delay_ms);
   // The path weighs less than `weight`, or it does not.
   void OnWeight(int path, Weight weight);
   // A path's next link is what it is now, or it is not. This alone would list

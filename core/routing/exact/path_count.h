@@ -7,7 +7,8 @@
 namespace nines {
 
 // True only if listing all paths that the rules allow, within a few thousand
-// steps, finds fewer than the request needs beside its fixed ones.
+// steps, finds fewer than the request needs beside its fixed ones, or too few
+// whose delays agree.
 bool HasTooFewPaths(PathContext& context);
 
 }  // namespace nines

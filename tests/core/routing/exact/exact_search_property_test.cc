@@ -301,6 +301,13 @@ TEST(ExactSearchProperty, MinPaths) { CheckConstraint(SeveralPathsAtLeast); }
 TEST(ExactSearchProperty, DelayDifferenceAmongManyPaths) {
   CheckAgainstOracle({2, 12, 9, 60}, DelayDifference);
 }
+TEST(ExactSearchProperty, SeveralPathsOfOneDelay) {
+  CheckConstraint(
+      [](Random& random, const Network& /*network*/, RouteQuery& query) {
+        query.min_paths = query.max_paths;
+        query.max_delay_difference_ms = random.Chance(0.5) ? 0 : 0.05;
+      });
+}
 TEST(ExactSearchProperty, Exclusions) { CheckConstraint(Exclusions); }
 TEST(ExactSearchProperty, Bandwidth) { CheckConstraint(Bandwidth); }
 TEST(ExactSearchProperty, Via) { CheckConstraint(Via); }
