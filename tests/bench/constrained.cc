@@ -91,6 +91,7 @@ void MeasureClasses(const std::vector<ConstrainedSet>& sets) {
   for (const auto& entry : listed) {
     const auto cell = [&](int decimals, double worst, const auto& figure) {
       std::vector<double> draws;
+      draws.reserve(fresh.size());
       for (const Tallies& draw : fresh)
         draws.push_back(figure(draw.at(entry.first)));
       return absl::StrFormat("%.*f; %.*f (%.*f)", decimals,
