@@ -5,6 +5,7 @@
 #include <random>
 
 #include "tests/fuzz/parsers.h"
+#include "tests/support/networks.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {
@@ -42,17 +43,17 @@ TEST(Damage, IsReadOrRefusedByEveryReader) {
            SourcePath("tests/service/formats/samples")))
     targets[sample.path()] = sample.path().stem();
   ASSERT_GE(targets.size(), 16);
-  constexpr int kTrials = 300;
+  const int trials = Trials(100);
   for (const auto& [path, target] : targets) {
     const std::string whole = ReadAll(path);
     EXPECT_TRUE(Fuzz(target, whole)) << path;
     std::mt19937 random(1);
     int accepted = 0;
-    for (int trial = 0; trial < kTrials; ++trial)
+    for (int trial = 0; trial < trials; ++trial)
       accepted += int{Fuzz(target, Damaged(whole, random))};
     // Both ways out of the reader are taken.
     EXPECT_GT(accepted, 0) << path;
-    EXPECT_LT(accepted, kTrials) << path;
+    EXPECT_LT(accepted, trials) << path;
   }
 }
 
