@@ -2,14 +2,7 @@
 
 #include <algorithm>
 
-// The sanitizers' hooks are not ready when the loader picks a version.
-#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__) && \
-    !defined(__SANITIZE_THREAD__)
-#define NINES_VECTORISED \
-  __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define NINES_VECTORISED
-#endif
+#include "core/spine/vectorised.h"
 
 namespace nines {
 namespace {

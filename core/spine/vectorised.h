@@ -1,0 +1,28 @@
+// For loops that should use the widest vector instructions that the processor
+// has, chosen at run time.
+#pragma once
+
+#include <cstddef>
+
+// The sanitizers' hooks are not ready when the loader picks a version.
+#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__) && \
+    !defined(__SANITIZE_THREAD__)
+#define NINES_VECTORISED \
+  __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define NINES_VECTORISED
+#endif
+
+// For what such a function calls in its loops.
+#define NINES_INLINED [[gnu::always_inline]] inline
+
+namespace nines {
+
+// The floats in the widest register.
+inline constexpr size_t kRegisterFloats = 16;
+
+inline size_t Padded(size_t count) {
+  return (count + kRegisterFloats - 1) / kRegisterFloats * kRegisterFloats;
+}
+
+}  // namespace nines
