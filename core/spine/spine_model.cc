@@ -99,6 +99,18 @@ double SpineModel::LeastValue(size_t pair, Weight working) const {
                                          : working));
 }
 
+Weight SpineModel::HeaviestPath(const IdVector<LinkId, Weight>& weights) const {
+  // A path is part of a spanning tree, and this is the heaviest of those.
+  std::vector<LinkId> order = usable;
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](LinkId link) { return weights[link]; });
+  Weight sum = 0;
+  for (const LinkId link : FirstSpanningLinks(network, order)) {
+    if (!blocks.IsBridge(link)) sum += weights[link];
+  }
+  return sum;
+}
+
 PairEvaluator::PairEvaluator(const SpineModel& model)
     : model_(model), cost_(model.network.link_count()) {}
 

@@ -23,6 +23,8 @@ struct SpineModel {
   // The objective's value for a pair cannot be below this, if its working path
   // weighs `working` outside the bridges.
   double LeastValue(size_t pair, Weight working) const;
+  // No simple path weighs more than this outside the bridges.
+  Weight HeaviestPath(const IdVector<LinkId, Weight>& weights) const;
 
   const SpineProblem& problem;
   const Network& network;
