@@ -99,6 +99,11 @@ double SpineModel::LeastValue(size_t pair, Weight working) const {
                                          : working));
 }
 
+double SpineModel::TreeCount() const {
+  const size_t cycles = usable.size() + 1 - network.node_count();
+  return cycles > 60 ? kInfinity : CountSpanningTrees(network);
+}
+
 Weight SpineModel::HeaviestPath(const IdVector<LinkId, Weight>& weights) const {
   // A path is part of a spanning tree, and this is the heaviest of those.
   std::vector<LinkId> order = usable;
@@ -227,7 +232,7 @@ Spine BestSpine::Get() const {
 
 void BestSpine::Report(std::string_view phase, uint64_t done,
                        uint64_t total) const {
-  Progress progress = {phase, done, total, std::nullopt, model_.bound};
+  Progress progress = {phase, done, total, std::nullopt, bound()};
   if (cutoff_ < kInfinity) progress.best = cutoff_ / (1 + 2 * kTie);
   control_.Report(progress);
 }

@@ -2,6 +2,7 @@
 // pair on a tree, and the best tree so far.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <mutex>
 #include <optional>
@@ -23,6 +24,8 @@ struct SpineModel {
   // The objective's value for a pair cannot be below this, if its working path
   // weighs `working` outside the bridges.
   double LeastValue(size_t pair, Weight working) const;
+  // Infinite where there are surely too many to list.
+  double TreeCount() const;
   // No simple path weighs more than this outside the bridges.
   Weight HeaviestPath(const IdVector<LinkId, Weight>& weights) const;
 
@@ -81,7 +84,7 @@ class PairEvaluator {
 class BestSpine {
  public:
   BestSpine(const SpineModel& model, const Control& control)
-      : model_(model), control_(control) {}
+      : model_(model), control_(control), bound_(model.bound) {}
 
   // Evaluates an admissible, rooted tree on so many threads, and keeps it if it
   // is better. `value`, its objective if known, may spare the evaluation.
@@ -91,6 +94,9 @@ class BestSpine {
   // Trees above this are worse than the best, and not tied with it.
   double cutoff() const { return cutoff_; }
   Spine Get() const;
+  // Records that no admissible tree is below `bound`. For one thread at a time.
+  void RaiseBound(double bound) { bound_ = std::max(bound_.load(), bound); }
+  double bound() const { return bound_; }
   void Report(std::string_view phase, uint64_t done, uint64_t total) const;
 
  private:
@@ -101,6 +107,7 @@ class BestSpine {
   mutable std::mutex mutex_;
   Spine best_;
   std::atomic<double> cutoff_ = kInfinity;
+  std::atomic<double> bound_;
 };
 
 // The mean unavailability of the working paths of all pairs, in linear time.
