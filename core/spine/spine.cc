@@ -1,28 +1,8 @@
 #include "core/spine/spine.h"
 
-#include <algorithm>
-
 #include "core/spine/spine_methods.h"
 
 namespace nines {
-namespace {
-
-// Whether the exact search should end within a few seconds.
-bool Affordable(const SpineModel& model, double tree_count, double seconds) {
-  const auto nodes = static_cast<double>(model.network.node_count());
-  const double steps_per_tree =
-      model.problem.objective.with_backup
-          ? nodes * static_cast<double>(model.pairs.size())
-          : 10 * nodes;
-  return tree_count * steps_per_tree <= 2e8 * (seconds > 0 ? seconds : 5);
-}
-
-double TreeCountOrInfinity(const SpineModel& model) {
-  const size_t cycles = model.usable.size() + 1 - model.network.node_count();
-  return cycles > 60 ? kInfinity : CountSpanningTrees(model.network);
-}
-
-}  // namespace
 
 Spine DesignSpine(const SpineProblem& problem, const SpineOptions& options,
                   const Control& given) {
@@ -32,19 +12,14 @@ Spine DesignSpine(const SpineProblem& problem, const SpineOptions& options,
   if (control.Interrupted()) return {};
   BestSpine best(model, control);
   const SpineSearch search = {model, options, control, best};
-  bool listed = false;
+  bool exhausted = false;
   bool program_solved = false;
   switch (options.method) {
     case SpineMethod::kAutomatic:
-      if (const double trees = TreeCountOrInfinity(model);
-          Affordable(model, trees, options.seconds)) {
-        listed = ListTrees(search, true, trees);
-      } else {
-        Anneal(search);
-      }
+      exhausted = SearchAutomatically(search);
       break;
     case SpineMethod::kAllTrees:
-      listed = ListTrees(search, false, TreeCountOrInfinity(model));
+      exhausted = ListTrees(search, false);
       break;
     case SpineMethod::kIntegerProgram:
       program_solved = SolveIntegerProgram(search);
@@ -61,11 +36,11 @@ Spine DesignSpine(const SpineProblem& problem, const SpineOptions& options,
   }
   Spine spine = best.Get();
   spine.program_solved = program_solved;
-  spine.proven = listed && model.labels.exact();
-  spine.bound = model.bound;
+  spine.proven = exhausted && model.labels.exact();
+  spine.bound = best.bound();
   if (spine.links.empty()) return spine;
   const double value = spine.figures.Of(problem.objective);
-  spine.proven = spine.proven || value <= model.bound * (1 + 1e-9);
+  spine.proven = spine.proven || value <= spine.bound * (1 + 1e-9);
   if (spine.proven) spine.bound = value;
   return spine;
 }

@@ -43,7 +43,8 @@ struct SpineProblem {
 };
 
 enum class SpineMethod {
-  // Exact with pruning where that is affordable, and annealing elsewhere.
+  // Exact with pruning where that is affordable. Elsewhere annealing, and
+  // branch and bound for the means.
   kAutomatic,
   kAllTrees,
   kIntegerProgram,
@@ -55,8 +56,9 @@ enum class SpineMethod {
 struct SpineOptions {
   SpineMethod method = SpineMethod::kAutomatic;
   uint64_t seed = 0;
-  // Search for so long. If zero, annealing does a fixed amount of work, which
-  // makes its answer repeat, and the other methods run to their end.
+  // Search for so long. If zero, annealing and branching do a fixed amount of
+  // work, which makes their answer repeat, and the other methods run to their
+  // end.
   double seconds = 0;
   // The centrality counts paths up to k hops above the least, for k from 0
   // to 2. If absent, each k is tried.

@@ -71,27 +71,34 @@ void Polish(const SpineSearch& search, uint64_t seed, Clock::time_point end) {
   });
 }
 
+uint64_t ChainSeed(const SpineSearch& search, uint64_t chain) {
+  return search.options.seed * 1'000'003 + chain;
+}
+
 }  // namespace
 
-void Anneal(const SpineSearch& search) {
+double FindFirstSpine(const SpineSearch& search) {
   const Control& control = search.control;
-  const Network& network = search.model.network;
-  const auto seed = [&](uint64_t chain) {
-    return search.options.seed * 1'000'003 + chain;
-  };
-  const Clock::time_point start = Clock::now();
-
-  // An answer first, so that there is one whenever the search is stopped.
-  search.best.Report("finding an admissible tree", 0, 0);
   double evaluation_seconds = 0;
   for (uint64_t attempt = 0;
        attempt < kChains && search.best.cutoff() == kInfinity; ++attempt) {
-    SpineChain chain(search.model, seed(attempt));
+    search.best.Report("finding an admissible tree", 0, 0);
+    SpineChain chain(search.model, ChainSeed(search, attempt));
     if (!chain.Start(control)) continue;
     const Clock::time_point began = Clock::now();
     search.best.Offer(chain.tree(), {}, control.threads);
     evaluation_seconds = SecondsSince(began) * control.threads;
   }
+  return evaluation_seconds;
+}
+
+void Anneal(const SpineSearch& search) {
+  const Control& control = search.control;
+  const Network& network = search.model.network;
+  const Clock::time_point start = Clock::now();
+
+  // An answer first, so that there is one whenever the search is stopped.
+  const double evaluation_seconds = FindFirstSpine(search);
   if (search.model.usable.size() < network.node_count())
     return;  // The only tree.
 
@@ -110,7 +117,7 @@ void Anneal(const SpineSearch& search) {
       [&](size_t index, Schedule& schedule) {
         const Clock::time_point began = Clock::now();
         schedule.end = end;
-        SpineChain chain(search.model, seed(index));
+        SpineChain chain(search.model, ChainSeed(search, index));
         if (chain.Start(control)) {
           const std::vector<LinkId> links =
               Cool(chain, schedule, search, [&](double done) {
@@ -132,7 +139,7 @@ void Anneal(const SpineSearch& search) {
         return !control.Interrupted() && Clock::now() < end;
       });
   for (int round = 1; timed && round <= kPolishes; ++round) {
-    Polish(search, seed(round * kChains),
+    Polish(search, ChainSeed(search, round * kChains),
            end + (last - end) * round / kPolishes);
   }
 }

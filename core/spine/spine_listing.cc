@@ -24,7 +24,7 @@ class TreeLister {
         model_(search.model),
         network_(model_.network),
         prune_(prune),
-        total_(prune || tree_count > 1e18 ? 0 : std::llround(tree_count)),
+        total_(tree_count > 1e18 ? 0 : std::llround(tree_count)),
         parts_(parts),
         tree_(network_),
         admissibility_(model_.labels),
@@ -188,7 +188,8 @@ class TreeLister {
 
 }  // namespace
 
-bool ListTrees(const SpineSearch& search, bool prune, double tree_count) {
+bool ListTrees(const SpineSearch& search, bool prune) {
+  const double tree_count = prune ? 0 : search.model.TreeCount();
   Parts parts;
   RunWorkers(search.control.threads,
              [&](int) { TreeLister(search, prune, tree_count, parts).Run(); });

@@ -13,11 +13,18 @@ struct SpineSearch {
   BestSpine& best;
 };
 
+// Lists the trees if they are few. Otherwise it anneals, and then raises the
+// bound by branching. Returns whether every tree was tried or ruled out.
+bool SearchAutomatically(const SpineSearch& search);
+
 // Grows every spanning tree from a root, one link at a time. With `prune`, a
 // partial tree is dropped once it has a path without a backup or its bound
 // passes the best. Returns whether it came to the end.
-bool ListTrees(const SpineSearch& search, bool prune, double tree_count);
+bool ListTrees(const SpineSearch& search, bool prune);
 
+// Offers one admissible tree, quickly, unless `best` has one. Returns the
+// processor time that its evaluation took.
+double FindFirstSpine(const SpineSearch& search);
 // Simulated annealing on link swaps, in independent chains on all threads.
 void Anneal(const SpineSearch& search);
 
