@@ -87,7 +87,7 @@ void Spines() {
       const auto design = [&](const SpineOptions& options) {
         return Design(snapshot->network(), kRules[i], options);
       };
-      const Outcome ours = design({.seconds = 5});
+      const Outcome ours = design({.seconds = 60});
       const double reference = references[i];
       Row({name, kRules[i].name, absl::StrFormat("%.6e", reference),
            absl::StrFormat("%.5f", ours.value / reference),
