@@ -207,43 +207,44 @@ void PriceModel::ContestSharedRisks() {
   }
 }
 
-void PriceModel::Move(Contest& contest, double price) {
-  assert(price >= 0 && price <= contest.cap && price < kInfinity);
-  const double change = price - contest.price;
-  contest.price = price;
-  ForEachBit(contest.holders, [&](int i) { priced_[i] += change; });
-}
-
 // Raises the price of what both paths took and lowers that of what neither did,
 // in equal shares; what one price has no room for goes to the rest.
 bool PriceModel::Step(double rise) {
-  const KnownSet first = Bit(cheapest_[0]);
-  const auto room = [&](const Contest* contest) {
-    return (contest->holders & first) != 0 ? contest->cap - contest->price
-                                           : contest->price;
-  };
-  const auto move = [&](Contest* contest, double share) {
-    const bool up = (contest->holders & first) != 0;
-    if (share >= room(contest)) {
-      Move(*contest, up ? contest->cap : 0);
-    } else {
-      Move(*contest, contest->price + (up ? share : -share));
+  if (movable_count_ == 0) return false;
+  const std::span<const Movable> movable(movable_.data(), movable_count_);
+  double share = rise / static_cast<double>(movable.size());
+  for (size_t before = movable.size();;) {
+    double taken = 0;
+    size_t roomy = 0;
+    for (const Movable& one : movable) {
+      taken += std::min(one.room, share);
+      roomy += one.room > share ? 1 : 0;
     }
+    if (roomy >= before || roomy == 0) break;
+    share += std::max(0.0, rise - taken) / static_cast<double>(roomy);
+    before = roomy;
+  }
+  // Contests that follow each other on a path mostly have the same holders.
+  KnownSet holders = 0;
+  double change = 0;
+  const auto pass_on = [&] {
+    ForEachBit(holders, [&](int i) { priced_[i] += change; });
   };
-  if (movable_.empty()) return false;
-  for (size_t before = 0; before != movable_.size() && !movable_.empty();) {
-    before = movable_.size();
-    const double share = rise / static_cast<double>(before);
-    std::erase_if(movable_, [&](Contest* contest) {
-      if (room(contest) > share) return false;
-      rise -= room(contest);
-      move(contest, share);
-      return true;
-    });
+  for (const Movable& one : movable) {
+    Contest& contest = *one.contest;
+    if (contest.holders != holders) {
+      pass_on();
+      holders = contest.holders;
+      change = 0;
+    }
+    const double moved =
+        contest.price + ((holders & Bit(cheapest_[0])) != 0 ? share : -share);
+    const double price = std::min(std::max(moved, 0.0), contest.cap);
+    assert(price < kInfinity);
+    change += price - contest.price;
+    contest.price = price;
   }
-  for (Contest* contest : movable_) {
-    move(contest, rise / static_cast<double>(movable_.size()));
-  }
+  pass_on();
   return true;
 }
 
@@ -255,7 +256,8 @@ PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
     context_.meter().Spend(2 + contests_.size() / 8);
     double value = constant_ + cheapest_cost(0) + cheapest_cost(1);
     double unused_room = 0;
-    movable_.clear();
+    movable_.resize(std::max(movable_.size(), contests_.size()));
+    size_t movable = 0;
     for (Contest& contest : contests_) {
       const uint64_t first = contest.holders >> cheapest_[0] & 1;
       const uint64_t second = contest.holders >> cheapest_[1] & 1;
@@ -264,13 +266,14 @@ PriceModel::Fit PriceModel::FitPrices(Weight cutoff) {
       contest.taken[1] +=
           (static_cast<float>(second) - contest.taken[1]) / kTakenMemory;
       value -= contest.price;
-      if (first != second) continue;
-      const double room =
-          first != 0 ? contest.cap - contest.price : contest.price;
-      if (room == 0) continue;
+      const std::array rooms = {contest.price, 0.0,
+                                contest.cap - contest.price};
+      const double room = rooms[first + second];
       unused_room += room;
-      movable_.push_back(&contest);
+      movable_[movable] = {&contest, room};
+      movable += room > 0 ? 1 : 0;
     }
+    movable_count_ = movable;
     value_ = value;
     if (value >= cutoff * (1 + kReachMargin)) return Fit::kReached;
     if (value + unused_room < cutoff) return Fit::kUndercut;

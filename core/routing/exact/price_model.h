@@ -97,10 +97,16 @@ class PriceModel {
     std::array<float, 2> taken;
   };
 
+  struct Movable {
+    Contest* contest;
+    // How far its price can go the way that it should.
+    double room;
+  };
+
   void AddContest(RiskId risk, double price);
   void WeighKnownPaths();
   void AddCharges();
-  void Move(Contest& contest, double price);
+
   bool ChooseCheapest();
   void ContestSharedRisks();
   bool Step(double rise);
@@ -124,7 +130,8 @@ class PriceModel {
   double constant_ = 0;
   double value_ = 0;
   std::array<int, 2> cheapest_{};
-  std::vector<Contest*> movable_;
+  std::vector<Movable> movable_;
+  size_t movable_count_ = 0;
 };
 
 }  // namespace nines
