@@ -9,7 +9,11 @@ namespace {
 
 // About 200 MB. Four SRLGs that are paid for count as a label.
 constexpr size_t kMaxLabels = 1'000'000;
-// With more, the look at a label counts for more steps.
+// The time of looking at a settled label's entry is the unit.
+constexpr uint64_t kLooksInStep = 32;
+constexpr uint64_t kLooksInComparison = 8;
+constexpr uint64_t kLooksInSrlg = 3;
+// With more, a comparison takes twice as long.
 constexpr size_t kCachedLabels = 16'000;
 constexpr uint64_t kUnguidedStepsPerNode = 4;
 // Beyond so many, paths are listed depth first.
@@ -113,6 +117,8 @@ inline uint32_t LabelSearch::StateOf(const Label& label) const {
 
 void LabelSearch::Begin() {
   labels_.clear();
+  looks_ = 0;
+  paid_.TakeSteps();
   heap_.clear();
   settled_.Start(context_.remaining().weight.size());
   const NodeId source = context_.query().source;
@@ -140,7 +146,9 @@ inline void LabelSearch::Expand(uint32_t id) {
   const bool on_prefix = id < terms_.prefix.size();
   const Label label = labels_[id];
   paid_.Open(label.paid);
-  context_.meter().Spend(paid_.TakeSteps() / 16);
+  looks_ += kLooksInSrlg * paid_.TakeSteps();
+  context_.meter().Spend(looks_ / kLooksInStep);
+  looks_ %= kLooksInStep;
   for (const Arc& arc : context_.network().arcs(label.node)) {
     if (!on_prefix || arc.link == terms_.prefix[id]) Extend(id, label, arc);
   }
@@ -386,9 +394,9 @@ inline bool LabelSearch::Dominated(const Label& label) {
     if (Dominates(labels_[rival.label], label)) break;
     ++compared;
   }
-  if (rivals.size() >= 4)
-    context_.meter().Spend((rivals.size() - left) / 32 +
-                           compared / (labels_.size() < kCachedLabels ? 4 : 2));
+  looks_ +=
+      rivals.size() - left +
+      compared * kLooksInComparison * (labels_.size() < kCachedLabels ? 1 : 2);
   return left > 0;
 }
 

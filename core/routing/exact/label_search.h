@@ -95,6 +95,8 @@ class LabelSearch {
   bool ordered_ = false;
   bool srlgs_ = false;
   PaidSrlgs paid_;
+  // Work that is not on the meter yet.
+  uint64_t looks_ = 0;
   std::vector<Label> labels_;
   std::vector<Entry> heap_;
   SettledLabels settled_;
