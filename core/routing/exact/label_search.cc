@@ -16,6 +16,7 @@ constexpr uint64_t kLooksInSrlg = 3;
 // With more, a comparison takes twice as long.
 constexpr size_t kCachedLabels = 16'000;
 constexpr uint64_t kUnguidedStepsPerNode = 4;
+constexpr uint64_t kLeastUnguidedSteps = 1000;
 // Beyond so many, paths are listed depth first.
 constexpr size_t kListedLabelsPerNode = 4;
 // Of the limit on the weight, from one such listing to the next.
@@ -51,9 +52,11 @@ FoundPath LabelSearch::Find(const PathTerms& terms, Path& path) {
 FoundPath LabelSearch::RunUntilSimple(Path& path) {
   Meter& meter = context_.meter();
   if (!guided_) {
-    const size_t nodes = context_.network().node_count();
+    const uint64_t nodes = context_.network().node_count();
     if (context_.query().via.empty()) {
-      const uint64_t steps = nodes * (listing_ ? 1 : kUnguidedStepsPerNode);
+      const uint64_t steps = listing_ ? nodes
+                                      : std::max(kLeastUnguidedSteps,
+                                                 nodes * kUnguidedStepsPerNode);
       const uint64_t outer_left = meter.left();
       const Meter::Allowance trial(meter, steps);
       const FoundPath found = Run(path);

@@ -22,8 +22,9 @@ constexpr float kTakenMemory = 16;
 
 // A search does not foresee the price of a spread SRLG, and a high one makes it
 // try every way round. So it is held to this share of a path's least weight,
-// and branching does the rest.
+// and branching does the rest. A small network has few ways round.
 constexpr double kSpreadPriceShare = 0.2;
+constexpr size_t kFewNodes = 100;
 
 template <class Visit>
 void ForEachBit(uint64_t bits, Visit visit) {
@@ -81,6 +82,7 @@ double PriceModel::Cap(RiskId risk) const {
                          : plane_.sharing() * context_.network().weight(risk);
   if (!context_.graph().IsSpread(risk)) return cap;
   if (context_.network().weight(risk) == 0) return 0;
+  if (context_.network().node_count() <= kFewNodes) return cap;
   return std::min(
       cap, kSpreadPriceShare * std::min(plane_.alpha, plane_.beta) *
                context_.remaining().weight[Index(context_.query().source)]);

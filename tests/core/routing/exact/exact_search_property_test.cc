@@ -296,6 +296,24 @@ TEST(ExactSearchProperty, ManySpreadSrlgs) {
   CheckAgainstOracle({1, 8, 5, 40, 90}, Mixed);
   CheckAgainstOracle({2, 7, 3, 40, 90}, Mixed);
 }
+// Prices on spread SRLGs are held down only in networks of many nodes.
+TEST(ExactSearchProperty, SpreadSrlgsAmongManyIdleNodes) {
+  ExactSearch search;
+  for (int seed = 0; seed < test::Trials(200) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    NetworkSpec spec = test::RandomMultigraph(random, 10, 16, 8);
+    spec.nodes.resize(150);
+    const Network network(std::move(spec));
+    RouteQuery query = {.source = NodeId{0}, .destinations = {NodeId{9}}};
+    if (random.Chance(0.3)) Disjoint(random, network, query);
+    const oracle::BestRoutes best = oracle::SolveByListing(network, query);
+    const RouteResult result =
+        search.Solve(RoutingGraph(network, false), query);
+    CheckHonest(network, query, best, result);
+    CheckOptimal(query, best, result);
+  }
+}
 TEST(ExactSearchProperty, Disjoint) { CheckConstraint(Disjoint); }
 TEST(ExactSearchProperty, MinPaths) { CheckConstraint(SeveralPathsAtLeast); }
 TEST(ExactSearchProperty, DelayDifferenceAmongManyPaths) {
