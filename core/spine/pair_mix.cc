@@ -53,7 +53,7 @@ NINES_VECTORISED void MoveRulePrices(size_t n, const float* source,
                                      const float* target, const float* links,
                                      const float* lengths, float rate,
                                      float limit, float* prices, float* uses) {
-#pragma GCC ivdep
+  NINES_NO_OVERLAP
   for (size_t i = 0; i < n; ++i) {
     const auto move = [&](PriceRow row, float excess) {
       const float toll = prices[row * n + i] + rate * excess;
@@ -81,7 +81,7 @@ NINES_VECTORISED void MoveRulePrices(size_t n, const float* source,
 NINES_VECTORISED void ChargeForRules(size_t n, const float* prices,
                                      float weight, float* source, float* target,
                                      float* links) {
-#pragma GCC ivdep
+  NINES_NO_OVERLAP
   for (size_t i = 0; i < n; ++i)
     ChargeTree(n, i, prices, weight, source, target, links);
 }

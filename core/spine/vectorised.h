@@ -16,6 +16,13 @@
 // For what such a function calls in its loops.
 #define NINES_INLINED [[gnu::always_inline]] inline
 
+// Before a loop whose arrays do not overlap.
+#ifdef __clang__
+#define NINES_NO_OVERLAP _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define NINES_NO_OVERLAP _Pragma("GCC ivdep")
+#endif
+
 namespace nines {
 
 // The floats in the widest register.
