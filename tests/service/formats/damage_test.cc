@@ -51,8 +51,9 @@ TEST(Damage, IsReadOrRefusedByEveryReader) {
     int accepted = 0;
     for (int trial = 0; trial < trials; ++trial)
       accepted += int{Fuzz(target, Damaged(whole, random))};
-    // Both ways out of the reader are taken.
-    EXPECT_GT(accepted, 0) << path;
+    // Both ways out of the reader are taken. Damage hardly ever gets past
+    // an archive's checksums, so its sheets are targets of their own.
+    EXPECT_TRUE(accepted > 0 || whole.starts_with("PK")) << path;
     EXPECT_LT(accepted, trials) << path;
   }
 }
