@@ -1,6 +1,7 @@
 #include "sdk/transport.h"
 
 #include <grpcpp/alarm.h>
+#include <grpcpp/completion_queue.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/impl/codegen/client_unary_call.h>
 #include <grpcpp/impl/codegen/proto_utils.h>
@@ -8,7 +9,6 @@
 #include <grpcpp/support/sync_stream.h>
 
 #include <algorithm>
-#include <condition_variable>
 #include <mutex>
 #include <random>
 
@@ -108,6 +108,17 @@ class Attempts {
   int left_;
 };
 
+// Waits as gRPC's poller, and polls at least once. Reconnecting advances only
+// while some thread polls, and a call on a broken channel fails before it does.
+// gRPC's own poller, every five seconds, is too slow for the retries.
+void PollUntil(Clock::time_point when, const std::stop_token& stop) {
+  grpc::CompletionQueue empty;
+  const std::stop_callback wake(stop, [&] { empty.Shutdown(); });
+  void* tag = nullptr;
+  bool ok = false;
+  empty.AsyncNext(&tag, &ok, when);
+}
+
 // Runs `attempt(channel, context)` until it succeeds or may not be repeated.
 template <class Attempt>
 absl::Status Repeat(Attempts attempts, const std::stop_token& stop,
@@ -118,11 +129,12 @@ absl::Status Repeat(Attempts attempts, const std::stop_token& stop,
     const std::stop_callback cancel(stop, [&] { context.TryCancel(); });
     absl::Status status = ToStatus(attempt(channel, context), context);
     const std::optional<Clock::time_point> again = attempts.Next(status);
-    if (!again || begun) return status;
-    std::mutex mutex;
-    std::unique_lock lock(mutex);
-    std::condition_variable_any().wait_until(lock, stop, *again,
-                                             [] { return false; });
+    if (!again || begun) {
+      // For a caller who tries again by itself.
+      if (absl::IsUnavailable(status)) PollUntil(Clock::now(), stop);
+      return status;
+    }
+    PollUntil(*again, stop);
   }
   return Cancelled();
 }

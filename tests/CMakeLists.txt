@@ -84,7 +84,7 @@ endforeach()
 set_tests_properties(postgresql.start PROPERTIES FIXTURES_SETUP postgres)
 set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
 set(storeless Bandwidth Cli Client *Command *Commands Export Fields Gml Kinds LinkMatching Logs Map Percent PublicData
-  SharedData Store Tokens WorkerPool)
+  Reconnection SharedData Store Tokens WorkerPool)
 list(JOIN storeless ".*:" storeless)
 foreach(tests service_tests concurrency_tests)
   gtest_discover_tests(${tests} TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

@@ -4,8 +4,11 @@
 #include <grpcpp/server_builder.h>
 
 #include <atomic>
+#include <cstdlib>
+#include <thread>
 
 #include "nines/mock_connection.h"
+#include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
 namespace nines::test {
@@ -73,6 +76,60 @@ TEST(Client, DoesNotRepeatARefusalOrWaitPastTheDeadline) {
   EXPECT_FALSE(
       patient.ComputeRoute({}, {.timeout = std::chrono::minutes(1)}).ok());
   EXPECT_EQ(absent.TakeCount(), 1);
+}
+
+// gRPC's own poller, which runs every five seconds, is off here. So a client
+// that leaves reconnecting to it never reconnects.
+class Reconnection : public testing::Test {
+ protected:
+  static constexpr const char* kInterval =
+      "GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS";
+
+  Reconnection() { setenv(kInterval, "0", 1); }
+  ~Reconnection() override { unsetenv(kInterval); }
+
+  // A client that has been refused by a server which is now back.
+  Client AfterAnOutage(RetryPolicy retry) {
+    const std::string store = NewStore(scratch_);
+    const std::string address = ServerProcess(store).address();
+    Client client(address, {.retry = retry});
+    EXPECT_FALSE(client.GetServerInfo({}, {.timeout = milliseconds(200)}).ok());
+    server_.emplace(store, address);
+    return client;
+  }
+
+ private:
+  const Scratch scratch_;
+  std::optional<ServerProcess> server_;
+};
+
+TEST_F(Reconnection, GoesOnWhileACallWaitsToTryAgain) {
+  Value(AfterAnOutage({}).GetServerInfo({}));
+}
+
+TEST_F(Reconnection, GoesOnForAnAsynchronousCall) {
+  Value(AfterAnOutage({}).AsyncGetServerInfo({}).get());
+}
+
+TEST_F(Reconnection, GoesOnForACallerWhoDoesTheRetrying) {
+  const Client client = AfterAnOutage({.max_attempts = 1});
+  Await([&] { return client.GetServerInfo({}).ok(); });
+}
+
+TEST(Client, AStopEndsTheWaitToTryAgain) {
+  FailingServer absent(grpc::UNAVAILABLE);
+  const Client patient =
+      absent.Connect({9, std::chrono::hours(1), std::chrono::hours(1)});
+  std::stop_source source;
+  const std::jthread stopper([&] {
+    Await([&] { return absent.TakeCount() > 0; });
+    source.request_stop();
+  });
+  EXPECT_TRUE(
+      absl::IsCancelled(patient
+                            .ComputeRoute({}, {.timeout = std::chrono::hours(9),
+                                               .stop = source.get_token()})
+                            .status()));
 }
 
 TEST(Client, WorksOverAMock) {
