@@ -78,8 +78,8 @@ std::string JoinCells(const HeaderMatcher& matcher, const std::string& upper,
              : lower;
 }
 
-// Whether the lower row could be the second of a header, and not the first of
-// data.
+// Whether the lower row, which has no figures, could be the second of a header
+// and not the first of data.
 bool OnlyNamesUnits(const TableRow& upper, const TableRow& lower) {
   int units = 0;
   for (int i = 0; i < std::ssize(lower.cells); ++i) {
@@ -89,7 +89,7 @@ bool OnlyNamesUnits(const TableRow& upper, const TableRow& lower) {
       return false;
     ++units;
   }
-  return units > 0 && !HasFigures(lower);
+  return units > 0;
 }
 
 HeaderRow JoinRows(const HeaderMatcher& matcher, const TableRow& upper,
@@ -113,11 +113,12 @@ bool IsTitle(const TableRow& row) {
   });
 }
 
-// Whether the two rows make a better header than either does alone.
+// Whether the two rows make a better header than either does alone. The lower
+// has no figures.
 bool BetterJoined(const HeaderRow& joined, const HeaderRow& upper,
                   const HeaderRow& lower, const TableRow& upper_row,
                   const TableRow& lower_row) {
-  if (HasFigures(lower_row) || joined.score == 0) return false;
+  if (joined.score == 0) return false;
   if (joined.score > std::max(upper.score, lower.score)) return true;
   if (upper.score >= lower.score) {
     // An id and two ends must not be taken for units.
@@ -157,11 +158,12 @@ std::optional<HeaderRow> FindHeaderRow(const Text& text,
     for (int seen = 0; seen <= most_above && reader.Next(row); ++seen) {
       if (row.cells.size() > kMaxColumns) continue;
       HeaderRow single = {tried, row.cells, row.line, seen};
-      if (seen == 0 || !HasFigures(row)) Score(matcher, single);
+      const bool is_data = seen > 0 && HasFigures(row);
+      if (!is_data) Score(matcher, single);
       const bool upper_leads =
           best && best->line == above.line && best->separator == tried;
       if (!best || merit(single) > merit(*best)) best = single;
-      if (seen > 0) {
+      if (seen > 0 && !is_data) {
         HeaderRow joined = JoinRows(matcher, above, row);
         if (BetterJoined(joined, upper, single, above, row) &&
             (joined.score > best->score || upper_leads ||
