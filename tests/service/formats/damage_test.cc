@@ -2,6 +2,7 @@
 // CI; deploy/fuzz searches for longer.
 #include <array>
 #include <filesystem>
+#include <map>
 #include <random>
 
 #include "tests/fuzz/parsers.h"
@@ -32,31 +33,45 @@ std::string Damaged(std::string text, std::mt19937& random) {
   return text;
 }
 
-TEST(Damage, IsReadOrRefusedByEveryReader) {
-  std::map<std::string, std::string> targets = {
-      {SourcePath("docs/examples/outages.csv"), "outages"},
-      {SourcePath("docs/examples/circuits.csv"), "circuits"}};
+// Each sample's path, and the fuzz target that reads it.
+using Samples = std::map<std::string, std::string>;
+
+Samples AllSamples() {
+  Samples targets = {{SourcePath("docs/examples/outages.csv"), "outages"},
+                     {SourcePath("docs/examples/circuits.csv"), "circuits"}};
   for (const std::string name :
        {"requests.csv", "candidates.csv", "protection/trunk-demands.json"})
     targets[SourcePath("docs/examples/" + name)] = "requests";
   for (const auto& sample : std::filesystem::directory_iterator(
            SourcePath("tests/service/formats/samples")))
     targets[sample.path()] = sample.path().stem();
-  ASSERT_GE(targets.size(), 16);
-  const int trials = Trials(100);
-  for (const auto& [path, target] : targets) {
-    const std::string whole = ReadAll(path);
-    EXPECT_TRUE(Fuzz(target, whole)) << path;
-    std::mt19937 random(1);
-    int accepted = 0;
-    for (int trial = 0; trial < trials; ++trial)
-      accepted += int{Fuzz(target, Damaged(whole, random))};
-    // Both ways out of the reader are taken. Damage hardly ever gets past
-    // an archive's checksums, so its sheets are targets of their own.
-    EXPECT_TRUE(accepted > 0 || whole.starts_with("PK")) << path;
-    EXPECT_LT(accepted, trials) << path;
-  }
+  return targets;
 }
+
+TEST(DamagedSamples, AreFound) { EXPECT_GE(AllSamples().size(), 16); }
+
+// A test for each sample, since together they take minutes under the
+// sanitizers.
+using Damage = testing::TestWithParam<size_t>;
+
+TEST_P(Damage, IsReadOrRefusedByEveryReader) {
+  const Samples samples = AllSamples();
+  const auto& [path, target] =
+      *std::next(samples.begin(), static_cast<int>(GetParam()));
+  const std::string whole = ReadAll(path);
+  EXPECT_TRUE(Fuzz(target, whole)) << path;
+  const int trials = Trials(300);
+  std::mt19937 random(1);
+  int accepted = 0;
+  for (int trial = 0; trial < trials; ++trial)
+    accepted += int{Fuzz(target, Damaged(whole, random))};
+  // Both ways out of the reader are taken.
+  EXPECT_GT(accepted, 0) << path;
+  EXPECT_LT(accepted, trials) << path;
+}
+
+INSTANTIATE_TEST_SUITE_P(Sample, Damage,
+                         testing::Range<size_t>(0, AllSamples().size()));
 
 }  // namespace
 }  // namespace nines::test

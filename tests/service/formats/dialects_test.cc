@@ -242,7 +242,7 @@ std::string Described(const v1::Topology& network) {
 }
 
 TEST(Dialects, GiveTheSameNetworkOrAnError) {
-  const int trials = Trials(600);
+  const int trials = Trials(1500);
   int refused = 0;
   for (int seed = 0; seed < trials; ++seed) {
     Random random(seed);
