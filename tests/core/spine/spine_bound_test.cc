@@ -8,6 +8,7 @@
 
 #include "core/spine/pair_search.h"
 #include "core/spine/spine_branching.h"
+#include "tests/core/spine/random_pairs.h"
 #include "tests/oracle/spine_oracle.h"
 #include "tests/support/networks.h"
 
@@ -69,13 +70,7 @@ void ForProblemsWithTheirTrees(
                             .objective = {random.Chance(0.7)},
                             .avoid_spine = random.Chance(0.5)};
     DrawWeights(random, problem);
-    for (int i = random.Chance(0.3) ? 4 : 0; i > 0; --i) {
-      const int source = random.Between(0, nodes - 1);
-      problem.pairs.push_back(
-          {static_cast<NodeId>(source),
-           static_cast<NodeId>((source + random.Between(1, nodes - 1)) % nodes),
-           random.LogUniform(1, 100)});
-    }
+    problem.pairs = test::RandomPairs(random, nodes);
     // The brute force takes every link for usable.
     const SpineProblem usable = {working_links,       problem.on,
                                  problem.off,         problem.objective,

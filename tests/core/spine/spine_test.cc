@@ -9,6 +9,7 @@
 #include "core/spine/admissibility.h"
 #include "core/spine/betweenness.h"
 #include "core/spine/spine_chain.h"
+#include "tests/core/spine/random_pairs.h"
 #include "tests/oracle/route_oracle.h"
 #include "tests/oracle/spine_oracle.h"
 #include "tests/support/networks.h"
@@ -41,13 +42,7 @@ void ForRandomProblems(
       problem.on.push_back(
           uniform ? 1e-3 : problem.off.back() * random.LogUniform(0.05, 1));
     }
-    for (int i = random.Chance(0.3) ? 4 : 0; i > 0; --i) {
-      const int source = random.Between(0, nodes - 1);
-      problem.pairs.push_back(
-          {static_cast<NodeId>(source),
-           static_cast<NodeId>((source + random.Between(1, nodes - 1)) % nodes),
-           random.LogUniform(1, 100)});
-    }
+    problem.pairs = test::RandomPairs(random, nodes);
     check(random, problem);
   }
 }
