@@ -216,7 +216,6 @@ FoundPath LabelSearch::Dive(Weight least, Path& path) {
   Meter& meter = context_.meter();
   FoundPath best = {FoundPath::kNoPath};
   Begin();
-
   if (!heap_.empty()) {
     heap_[0].labels_then = 1;
     heap_[0].paid_then = paid_.newest();

@@ -46,7 +46,6 @@ class LabelSearch {
     LinkId link = kNone<LinkId>;
     uint32_t stage = 0;
     uint32_t parent = kNoLabel;
-
     PathMeasures measures{};
   };
   struct Entry {
