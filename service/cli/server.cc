@@ -1,6 +1,4 @@
 // nines serve.
-#include <grpc/support/log.h>
-
 #include <csignal>
 #include <iostream>
 
@@ -8,6 +6,7 @@
 #include "service/base/status.h"
 #include "service/cli/commands.h"
 #include "service/cli/interrupt.h"
+#include "service/server/grpc_log.h"
 #include "service/server/server.h"
 
 namespace nines {
@@ -24,14 +23,7 @@ absl::StatusOr<Exit> Serve(const ServeArguments& arguments) {
   // Nor should a closed log end the server.
   std::signal(SIGPIPE, SIG_IGN);
   const LogWriter log(arguments.log_level);
-  gpr_set_log_function([](gpr_log_func_args* entry) {
-    // The abort that follows would overtake the log's writer.
-    if (std::string_view(entry->message).starts_with("assertion failed"))
-      std::cerr << entry->message << "\n";
-    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? LogLevel::kWarning
-                                                  : LogLevel::kDebug,
-        entry->message, {{"from", "gRPC"}});
-  });
+  CaptureGrpcLog();
   Interrupt interrupt;
   NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server,
                          Server::Start(arguments.options));

@@ -6,18 +6,18 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
-#include <atomic>
 #include <mutex>
 
 #include "service/base/chore.h"
 #include "service/base/metrics.h"
 #include "service/base/status.h"
-#include "service/jobs/job_store.h"
 #include "service/server/dispatch/subjects.h"
 #include "service/server/grpc_service.h"
 #include "service/server/listening.h"
+#include "service/server/port.h"
+#include "service/server/readiness.h"
+#include "service/server/renewal.h"
 #include "service/server/tls.h"
-#include "service/store/migrations.h"
 
 namespace nines {
 namespace {
@@ -31,66 +31,6 @@ Admission AdmissionOf(const ServerOptions& options) {
           options.max_streams, options.max_wait, niceness};
 }
 
-// Reflection would answer without the dispatcher, and so without a role.
-class WithoutReflection final : public grpc::ServerBuilderOption {
-  void UpdateArguments(grpc::ChannelArguments* /*arguments*/) override {}
-  void UpdatePlugins(std::vector<std::unique_ptr<grpc::ServerBuilderPlugin>>*
-                         plugins) override {
-    std::erase_if(*plugins, [](const auto& plugin) {
-      return plugin->name() == "proto_server_reflection";
-    });
-  }
-};
-
-// A gRPC server with health checks, on one port or on none.
-class Port {
- public:
-  absl::Status Open(grpc::ServerBuilder& builder, const std::string& listen,
-                    const std::shared_ptr<grpc::ServerCredentials>& credentials,
-                    bool reflection) {
-    if (!reflection) builder.SetOption(std::make_unique<WithoutReflection>());
-    // Otherwise a second server would quietly take half of the first one's
-    // calls.
-    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-    // The SDK pings every ten seconds while a call is open.
-    builder.AddChannelArgument(
-        GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
-    // Frees the streams of callers that have vanished.
-    builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
-    int port = 0;
-    const std::string address = ListenAddress(listen).value_or("");
-    if (!listen.empty()) builder.AddListeningPort(address, credentials, &port);
-    server_ = builder.BuildAndStart();
-    if (server_ == nullptr)
-      return absl::UnavailableError("cannot listen on " + Quote(listen) +
-                                    "; is the port in use?");
-    address_ = WithPort(address, port);
-    server_->GetHealthCheckService()->SetServingStatus("liveness", true);
-    SetReady(true);
-    return absl::OkStatus();
-  }
-
-  void SetReady(bool ready) {
-    if (server_ == nullptr) return;
-    for (const std::string& service :
-         {std::string(),
-          v1::ServerInfo::descriptor()->file()->service(0)->full_name()})
-      server_->GetHealthCheckService()->SetServingStatus(service, ready);
-  }
-
-  void Close(std::chrono::milliseconds drain_time) {
-    if (server_ != nullptr)
-      server_->Shutdown(std::chrono::system_clock::now() + drain_time);
-  }
-
-  const std::string& address() const { return address_; }
-  grpc::Server& server() { return *server_; }
-
- private:
-  std::unique_ptr<grpc::Server> server_;
-  std::string address_;
-};
-
 class GrpcServer final : public Server {
  public:
   explicit GrpcServer(const ServerOptions& options)
@@ -100,6 +40,8 @@ class GrpcServer final : public Server {
 
   ~GrpcServer() override {
     chores_.clear();
+    renewal_.clear();
+    readiness_.reset();
     SetReady(false);
     if (dispatcher_) dispatcher_->BeginDrain();
     main_.Close(options_.drain_time);
@@ -126,18 +68,13 @@ class GrpcServer final : public Server {
     NINES_RETURN_IF_ERROR(subjects_->Open());
     if (options_.listen.empty()) return absl::OkStatus();
     using std::chrono::milliseconds;
-    last_check_ = Clock::now();
-    chores_.push_back(StartChore("the store", milliseconds(1000),
-                                 [this] { return CheckStore(); }));
-    chores_.push_back(StartChore("the store's pace", milliseconds(1000),
-                                 [this] { return CheckSilence(); }));
+    readiness_.emplace(
+        *database_, metrics_, [this] { return dispatcher_->waiting(); },
+        [this](bool ready) { SetReady(ready); });
+    renewal_ = StartRenewal(tls_, access_, metrics_);
     chores_.push_back(StartChore("the books", milliseconds(500), [this] {
       return subjects_->backend().ledger.KeepUp();
     }));
-    chores_.push_back(StartChore("the certificates", milliseconds(1000),
-                                 [this] { return tls_.Load(); }));
-    chores_.push_back(StartChore("the access policy", milliseconds(1000),
-                                 [this] { return access_.Load(); }));
     chores_.push_back(
         StartChore("the waiting calls", milliseconds(100), [this] {
           dispatcher_->RefuseLate();
@@ -182,39 +119,6 @@ class GrpcServer final : public Server {
     probes_.SetReady(ready);
   }
 
-  absl::Status CheckStore() {
-    Gauges gauges = {.calls_waiting = dispatcher_->waiting()};
-    absl::Status status =
-        database_->Read([&](Transaction& transaction) -> absl::Status {
-          NINES_RETURN_IF_ERROR(FormatNumber(transaction).status());
-          NINES_ASSIGN_OR_RETURN(
-              gauges.jobs_queued,
-              job_store::CountInState(transaction, v1::JOB_STATE_QUEUED));
-          NINES_ASSIGN_OR_RETURN(
-              gauges.jobs_running,
-              job_store::CountInState(transaction, v1::JOB_STATE_RUNNING));
-          return absl::OkStatus();
-        });
-    last_check_ = Clock::now();
-    // Busy is not broken, and would only send the load to the other replicas.
-    if (ReasonOf(status) == v1::ERROR_REASON_OVERLOADED) return status;
-    SetReady(gauges.store_up = status.ok());
-    metrics_.Set(gauges);
-    return status;
-  }
-
-  // A store that is frozen gives CheckStore no error, only no answer.
-  absl::Status CheckSilence() {
-    if (SecondsSince(last_check_) < kLongestSilenceSeconds)
-      return absl::OkStatus();
-    SetReady(false);
-    metrics_.Set({.calls_waiting = dispatcher_->waiting()});
-    return absl::UnavailableError("the store does not answer");
-  }
-
-  static constexpr double kLongestSilenceSeconds = 5;
-
-  std::atomic<Clock::time_point> last_check_;
   ServerOptions options_;
   ServerTls tls_;
   Access access_;
@@ -228,6 +132,8 @@ class GrpcServer final : public Server {
   grpc::CallbackGenericService nothing_;
   Port main_;
   Port probes_;
+  std::optional<Readiness> readiness_;
+  std::vector<std::jthread> renewal_;
   std::vector<std::jthread> chores_;
 };
 
