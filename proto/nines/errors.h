@@ -16,6 +16,10 @@ inline constexpr const char* kErrorReasonKey = "nines-error-reason";
 // one up if the caller gives none, and returns it in the trailing metadata.
 inline constexpr const char* kRequestIdKey = "x-request-id";
 
+// The metadata by which a server knows a patch or a deletion that it has made
+// already, and answers its repetition with success.
+inline constexpr const char* kIdempotencyKey = "idempotency-key";
+
 // The largest message that the server and the SDK send or accept.
 inline constexpr int kMaxMessageBytes = 256 << 20;
 

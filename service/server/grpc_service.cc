@@ -124,7 +124,8 @@ class GrpcService final : public v1::NinesService::CallbackService {
         kind,
         {[context] { return CredentialsOf(*context); },
          [context] { return context->peer(); },
-         Metadata(*context, kRequestIdKey).value_or("")},
+         Metadata(*context, kRequestIdKey).value_or(""),
+         Metadata(*context, kIdempotencyKey).value_or("")},
         DeadlineOf(*context), reactor->cancelled(), std::move(messages),
         [reactor, context](const absl::Status& status,
                            const std::string& request_id) {

@@ -13,6 +13,8 @@ struct Actor {
   std::string principal = "nines";
   std::string peer{};
   std::string request_id{};
+  // Empty if the caller gave none.
+  std::string idempotency_key{};
 };
 
 // While it lives, this thread's changes are the actor's. The dispatcher sets

@@ -17,6 +17,10 @@ struct CallOptions {
   // Names the call in the server's log and audit records. Up to 128 ASCII
   // characters without spaces; otherwise the server makes one up.
   std::string request_id{};
+  // Makes a patch or a deletion safe to repeat after an error that leaves its
+  // outcome unknown: give the same key again. In the form of a request id. If
+  // empty, the SDK makes one up for its own attempts.
+  std::string idempotency_key{};
 };
 
 // For calls that are safe to repeat, when the service is unreachable, stopping

@@ -75,6 +75,7 @@ void Dispatcher::Dispatch(const CallKind& kind, Caller caller,
              {std::move(cancelled), SearchDeadline(deadline)},
              draining_.get_token()}});
   visit->actor.request_id = RequestId(visit->caller.request_id);
+  visit->actor.idempotency_key = visit->caller.idempotency_key;
   if (kind.role != Role::kRead) visit->actor.peer = visit->caller.peer();
   if (!access_.open()) visit->credentials = visit->caller.credentials();
   if (const absl::Status refusal = Authorize(*visit); !refusal.ok())

@@ -18,6 +18,7 @@ struct Caller {
   std::function<std::string()> peer;
   // One is made up if this is empty or unfit for a log.
   std::string request_id{};
+  std::string idempotency_key{};
 };
 
 // Calls and streams beyond these numbers are refused, as is a call that has
