@@ -32,6 +32,14 @@ struct ServerOptions {
   // Further ports, without TLS or authentication. Empty for none.
   std::string metrics_listen{};
   std::string probe_listen{};
+  // Caps on what one call may ask of a search, in steps and in time. Zero for
+  // none.
+  uint64_t max_work = 0;
+  std::chrono::milliseconds max_search_time{0};
+  // For all requests in flight together, as they are once parsed.
+  int64_t max_request_memory = int64_t{4} << 30;
+  // After which a caller is asked to connect anew, and so finds new replicas.
+  std::chrono::milliseconds max_connection_age = std::chrono::minutes(5);
 };
 
 class Server {

@@ -8,6 +8,7 @@
 #include "service/base/metrics.h"
 #include "service/base/status.h"
 #include "service/store/audit.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
@@ -21,6 +22,13 @@ Clock::time_point SearchDeadline(Clock::time_point deadline) {
   return deadline - std::clamp<Clock::duration>((deadline - Clock::now()) / 5,
                                                 milliseconds(2),
                                                 milliseconds(200));
+}
+
+// Between that and the caller's: a booking has time for its commit, and the
+// caller still hears that the store does not answer.
+Clock::time_point StoreDeadline(Clock::time_point deadline) {
+  if (deadline == Clock::time_point::max()) return deadline;
+  return deadline - (deadline - SearchDeadline(deadline)) / 4;
 }
 
 std::string RequestId(const std::string& id) {
@@ -58,6 +66,7 @@ struct Dispatcher::Visit {
   Messages messages;
   Finish finish;
   Call call;
+  Clock::time_point store_deadline;
   Clock::time_point start = Clock::now();
   Credentials credentials{};
   Actor actor{};
@@ -73,7 +82,8 @@ void Dispatcher::Dispatch(const CallKind& kind, Caller caller,
             std::move(finish),
             {backend_,
              {std::move(cancelled), SearchDeadline(deadline)},
-             draining_.get_token()}});
+             draining_.get_token()},
+            StoreDeadline(deadline)});
   visit->actor.request_id = RequestId(visit->caller.request_id);
   visit->actor.idempotency_key = visit->caller.idempotency_key;
   if (kind.role != Role::kRead) visit->actor.peer = visit->caller.peer();
@@ -98,6 +108,7 @@ absl::Status Dispatcher::Authorize(Visit& visit) const {
 absl::Status Dispatcher::Run(Visit& visit) const {
   if (visit.call.control.stop.stop_requested()) return absl::CancelledError();
   const ActingAs acting(visit.actor);
+  const WithPatience patience({visit.store_deadline, visit.call.control.stop});
   absl::Status revoked;
   // A new policy may take the role away while a stream runs.
   const auto write = [&](const google::protobuf::Message& message) {
