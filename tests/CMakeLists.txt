@@ -62,6 +62,7 @@ nines_library(nines_test_support
     support/messages.cc
     support/probes.cc
     support/process.cc
+    support/relay.cc
     support/stores.cc
     support/workbooks.cc
   USES nines_oracle nines_service_formats nines_service_store nines::sdk GTest::gmock)
@@ -94,7 +95,7 @@ foreach(verb start stop)
 endforeach()
 set_tests_properties(postgresql.start PROPERTIES FIXTURES_SETUP postgres)
 set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
-set(storeless Bandwidth Cli Client *Command *Commands Export Fields Gml Kinds LinkMatching Logs Map Percent PublicData
+set(storeless Bandwidth Cli Client *Command *Commands Export *Faults Fields Gml Kinds LinkMatching Logs Map Percent PublicData
   Reconnection SharedData Store Tokens WorkerPool)
 list(JOIN storeless ".*:" storeless)
 foreach(tests service_tests concurrency_tests)

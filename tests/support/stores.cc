@@ -1,6 +1,7 @@
 #include "tests/support/stores.h"
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
 #include "service/store/postgres_session.h"
 #include "tests/support/messages.h"
 #include "tests/support/process.h"
@@ -44,7 +45,37 @@ PrivatePostgres::PrivatePostgres() {
   store_ = NewDatabase(scratch_.Path("state"));
 }
 
+PrivatePostgres::PrivatePostgres(const PrivatePostgres* primary) {
+  Follow(*primary);
+  store_ = primary->StoreAt(address());
+}
+
 PrivatePostgres::~PrivatePostgres() { Control("stop", scratch_); }
+
+std::string PrivatePostgres::address() const {
+  const std::string state = ReadAll(scratch_.Path("state"));
+  const size_t host = state.find('@') + 1;
+  return state.substr(host, state.find('/', host) - host);
+}
+
+std::string PrivatePostgres::StoreAt(const std::string& hosts) const {
+  return absl::StrReplaceAll(store_, {{address(), hosts}});
+}
+
+void PrivatePostgres::Execute(const std::string& sql) const {
+  const Finished run =
+      RunProgram({"/usr/bin/psql", "-Xq", "-d", store_, "-c", sql});
+  Require(run);
+}
+
+void PrivatePostgres::Thaw() const { Require(Control("thaw", scratch_)); }
+
+void PrivatePostgres::Promote() const { Require(Control("promote", scratch_)); }
+
+void PrivatePostgres::Follow(const PrivatePostgres& primary) const {
+  Require(RunProgram({SourcePath("tests/support/postgres"), "follow",
+                      scratch_.Path("state"), primary.scratch_.Path("state")}));
+}
 
 void PrivatePostgres::Halt() const { Require(Control("halt", scratch_)); }
 
