@@ -12,6 +12,7 @@ add_executable(nines_bench
   constrained.cc
   constrained_requests.cc
   design.cc
+  failover.cc
   files.cc
   geography.cc
   growth.cc

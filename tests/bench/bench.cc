@@ -71,6 +71,7 @@ int main(int argc, char** argv) try {
       {"simulation", nines::bench::Simulation, true},
       {"kills", nines::bench::Kills, false},
       {"replicas", nines::bench::Replicas, false},
+      {"failover", nines::bench::Failover, false},
       {"soak", nines::bench::Soak, false},
       {"overload", nines::bench::Overload, false},
   };

@@ -27,6 +27,7 @@ void Protection();
 void Simulation();
 void Kills();
 void Replicas();
+void Failover();
 void Soak();
 void Overload();
 void Files();

@@ -19,6 +19,23 @@ constexpr int kMostCallsInARound = 5000;
 constexpr int kMostCallsOfACaller = 50'000;
 constexpr int kPlanSites = 900;
 
+int LinesWith(const Process& process, const char* text) {
+  const std::vector<std::string> pieces = absl::StrSplit(process.err(), text);
+  return static_cast<int>(pieces.size()) - 1;
+}
+
+}  // namespace
+
+v1::Topology DrillBackbone(Random& random) {
+  return ToTopology(RandomBackbone(random, kPlanSites));
+}
+
+std::vector<v1::JobSpec> DrillJobs() {
+  return {Proto{"topology { name: 'large' } spine { on_availability: 0.99999 "
+                "objective: SPINE_OBJECTIVE_PAIR seconds: 2 }"},
+          Proto{"topology { name: 'large' } plan { concentrators: 'n1' }"}};
+}
+
 bool FinishesOnce(const JobHandle& handle) {
   uint32_t sequence = 0;
   int faults = 0;
@@ -38,13 +55,6 @@ bool FinishesOnce(const JobHandle& handle) {
          (sites.size() == kPlanSites - 1 &&
           job->result().plan().routes_size() == kPlanSites - 1);
 }
-
-int LinesWith(const Process& process, const char* text) {
-  const std::vector<std::string> pieces = absl::StrSplit(process.err(), text);
-  return static_cast<int>(pieces.size()) - 1;
-}
-
-}  // namespace
 
 DrillReport RunKillDrill(int kills, uint64_t seed) {
   const Scratch scratch;
@@ -86,7 +96,7 @@ ReplicaReport RunReplicaDrill(int calls, uint64_t seed) {
   const Client client(absl::StrJoin(addresses, ","));
   Random random(seed);
   Put(client, "net", SampleTopology());
-  Put(client, "large", ToTopology(RandomBackbone(random, kPlanSites)));
+  Put(client, "large", DrillBackbone(random));
 
   ReplicaReport report;
   BookingLoad load(seed);
@@ -114,12 +124,9 @@ ReplicaReport RunReplicaDrill(int calls, uint64_t seed) {
   };
   std::vector<std::future<bool>> jobs;
   const auto start_jobs = [&] {
-    for (const char* spec :
-         {"topology { name: 'large' } spine { on_availability: 0.99999 "
-          "objective: SPINE_OBJECTIVE_PAIR seconds: 2 }",
-          "topology { name: 'large' } plan { concentrators: 'n1' }"}) {
+    for (const v1::JobSpec& spec : DrillJobs()) {
       jobs.push_back(std::async(std::launch::async, FinishesOnce,
-                                Value(client.Start(Proto{spec}))));
+                                Value(client.Start(spec))));
     }
   };
 

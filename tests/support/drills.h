@@ -7,13 +7,19 @@
 
 namespace nines::test {
 
+// A spine and a plan, on the backbone when that is stored as "large".
+v1::Topology DrillBackbone(Random& random);
+std::vector<v1::JobSpec> DrillJobs();
+// Whether one of them ends done, with its whole result, and with one final
+// event for its watcher.
+bool FinishesOnce(const JobHandle& handle);
+
 // One server, at random moments. Its store is checked after each restart.
 DrillReport RunKillDrill(int kills, uint64_t seed);
 
 struct ReplicaReport {
   DrillReport bookings;
   int jobs = 0;
-  // Done, with the whole result, and with one final event for their watcher.
   int jobs_finished_once = 0;
   int parts_taken_over = 0;
   // After the SDK's default retries.
