@@ -83,6 +83,7 @@ class GroupLedger {
   std::vector<uint32_t> WithoutSlivers(Tab& tab) {
     // Lengths as they were, so that the order among equals does not matter.
     std::vector<std::pair<size_t, double>> ranks;
+    ranks.reserve(sets_.size());
     for (uint32_t number = 0; number < sets_.size(); ++number)
       ranks.emplace_back(sets_[number].size(), -entries_[number].length_m);
     std::vector<uint32_t> order(sets_.size());

@@ -80,6 +80,7 @@ PairBatcher::PairBatcher(const SpineModel& model)
   const SpineProblem& problem = model.problem;
   // No simple path has more links than a tree.
   std::vector<Weight> weights;
+  weights.reserve(model.usable.size());
   for (const LinkId link : model.usable)
     weights.push_back(std::max(problem.on[link], problem.off[link]));
   std::ranges::sort(weights, std::greater());

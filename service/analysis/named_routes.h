@@ -27,7 +27,7 @@ absl::StatusOr<GivenRoute> StandingRoute(const Snapshot& snapshot,
 template <class Message>
 absl::StatusOr<std::optional<double>> AllowedShare(const Message& message) {
   if (!message.has_availability()) return std::nullopt;
-  const absl::Status status =
+  absl::Status status =
       CheckProbability("availability", message.availability());
   if (!status.ok()) return status;
   return Unavailability::FromAvailability(message.availability()).value();

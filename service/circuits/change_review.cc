@@ -131,6 +131,7 @@ class Impact {
   absl::Status Refusal() const {
     if (change_.force || objections_.empty()) return absl::OkStatus();
     std::vector<std::string> objectors;
+    objectors.reserve(objections_.size());
     for (const auto& [id, objection] : objections_)
       objectors.push_back(Quote(id));
     return Error(v1::ERROR_REASON_IN_USE, "the change ",

@@ -83,7 +83,7 @@ std::optional<std::string> PairingKey(const v1::Link& link, Likeness likeness,
   if (likeness == Likeness::kSpans)
     return link.spans().empty() ? std::nullopt
                                 : std::optional(KeyOfSet(link.spans()));
-  const std::string length = Decimal(link.length_km());
+  std::string length = Decimal(link.length_km());
   if (likeness == Likeness::kLength) return length;
   return absl::StrCat(length, KeyOfSet(link.srlgs()), "\n",
                       KeyOfSet(link.spans()));

@@ -148,7 +148,7 @@ Format ReadPacked(const v1::ImportTopologyRequest& request, Draft& draft,
   }
   // The tables of OFDS are read like any other where options name the columns.
   const Notes before = draft;
-  const absl::Status tables = ReadTopologyWorkbook(request, draft);
+  absl::Status tables = ReadTopologyWorkbook(request, draft);
   if (tables.ok() || ReasonOf(tables) != v1::ERROR_REASON_INVALID_FILE)
     return Named(kWorkbook, tables);
   static_cast<Notes&>(draft) = before;
@@ -213,7 +213,7 @@ absl::Status ReadBesideMap(const v1::ImportTopologyRequest& request,
   const v1::ImportTopologyRequest alone = RequestFor(request.nodes(), request);
   Draft notes(NameOfFile(alone.file()), alone);
   Maps sites;
-  const Format format = Read(alone, notes, sites);
+  Format format = Read(alone, notes, sites);
   if (!format.ok() || sites.empty()) {
     const absl::Status table = AddSiteTable(request.nodes(), map, draft);
     const size_t start = alone.file().content().find_first_of("{<,;\t");

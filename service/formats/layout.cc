@@ -294,6 +294,7 @@ class LayoutFinder {
       return absl::OkStatus();
     const bool one_cell = header_.cells.size() == 1 && text_.sheet == nullptr;
     std::vector<std::string> headers;
+    headers.reserve(header_.cells.size());
     for (const std::string& cell : header_.cells)
       headers.push_back(Quote(cell));
     return BadFile(

@@ -389,6 +389,7 @@ class MapRepairer {
 
   void MergeSites() {
     std::vector<std::string> apart;
+    apart.reserve(joined_.neighbours.size());
     for (const auto& [a, b] : joined_.neighbours)
       apart.push_back(NameOfSite(NodeOf(a)) + " and " + NameOfSite(NodeOf(b)));
     draft_.Warn("kept apart", apart.size(), "pair",

@@ -47,7 +47,7 @@ absl::StatusOr<double> ParseAngle(std::string_view given,
                                                               {"\u00A0", " "},
                                                               {"\u2212", "-"}});
   absl::StripAsciiWhitespace(&text);
-  const absl::Status no_angle =
+  absl::Status no_angle =
       BadRequest(Quote(given), " is not a number of degrees");
   if (text.empty()) return no_angle;
   const size_t at = absl::ascii_isalpha(text.back()) ? text.size() - 1 : 0;

@@ -96,6 +96,7 @@ absl::StatusOr<Workbook> Workbook::Open(const v1::File& file,
 
 std::string Workbook::Names() const {
   std::vector<std::string> names;
+  names.reserve(sheets_.size());
   for (const Text& sheet : sheets_) names.push_back(Quote(sheet.sheet->name));
   return Listed(names, 30);
 }

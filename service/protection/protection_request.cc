@@ -66,6 +66,7 @@ class DemandParser {
       NINES_RETURN_IF_ERROR(CheckRestriction());
     } else {
       std::vector<Path> routes;
+      routes.reserve(choices_.size());
       for (RouteChoice& choice : choices_)
         routes.push_back(std::move(choice.links));
       choices_ = InOrder(std::move(routes));

@@ -217,6 +217,7 @@ class WorksReporter {
     }
     if (!tally.clashes || !searched_all_) return impact;
     std::vector<Interval> barred;
+    barred.reserve(tally.barred.size());
     for (const auto& [start, end] : tally.barred)
       barred.push_back({start, end});
     constexpr int64_t kMinute = 60'000'000;

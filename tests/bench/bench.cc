@@ -37,6 +37,7 @@ SnapshotPtr Prepare(const v1::Topology& topology) {
 std::vector<RouteQuery> QueriesOf(const test::Workload& workload,
                                   const Snapshot& snapshot) {
   std::vector<RouteQuery> queries;
+  queries.reserve(workload.requests.size());
   for (const test::WorkloadRequest& request : workload.requests) {
     queries.push_back({.source = test::Value(snapshot.FindNode(request.source)),
                        .destinations = {test::Value(

@@ -58,6 +58,7 @@ void MeasureSet(ConstrainedSet set, Tallies& tallies) {
   ExactSearch search;
   LemonSuurballe peer = MakePeer(set.network);
   std::vector<double> theirs;
+  theirs.reserve(set.requests.size());
   for (const ConstrainedRequest& request : set.requests)
     theirs.push_back(Time([&] { RunPeer(peer, request.query); }));
   const double unit = Median(theirs);

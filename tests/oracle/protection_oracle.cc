@@ -89,6 +89,7 @@ double Chance(const ProtectedNetwork& protection, const ProtectedDemand& demand,
 double StandbyBlocked(const ProtectedNetwork& protection,
                       std::vector<ByLink>& asks, size_t demand, LinkId link) {
   std::vector<double> chances;
+  chances.reserve(asks.size());
   for (size_t other = 0; other < asks.size(); ++other)
     chances.push_back(
         other != demand && asks[other].contains(link) ? asks[other][link] : 0);

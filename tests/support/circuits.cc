@@ -9,7 +9,7 @@ absl::StatusOr<v1::CircuitCheck> CheckAll(
     std::vector<std::string>* faults) {
   v1::CircuitCheck whole;
   std::string csv;
-  const absl::Status status =
+  absl::Status status =
       client.CheckCircuits(request, [&](const v1::CircuitCheck& part) {
         whole.MergeFrom(part);
         csv += part.csv();
@@ -26,7 +26,7 @@ absl::StatusOr<v1::CircuitCheck> CheckAll(
 absl::StatusOr<v1::AdoptionResult> Adopt(
     const Client& client, const v1::AdoptCircuitsRequest& request) {
   v1::AdoptionResult result;
-  const absl::Status status =
+  absl::Status status =
       client.AdoptCircuits(request, [&](const v1::Adoption& part) {
         result = part.result();
         return true;

@@ -101,6 +101,7 @@ class ListSurveyor {
         }));
     if (!faults_.empty()) {
       std::vector<v1::Error> in_order;
+      in_order.reserve(faults_.size());
       for (auto& [line, fault] : faults_) in_order.push_back(std::move(fault));
       return reporter_.Fail(std::move(in_order));
     }

@@ -110,7 +110,7 @@ pugi::xml_attribute AttributeNamed(pugi::xml_node node, std::string_view name) {
 absl::StatusOr<std::string> Pack(const std::vector<ArchivePart>& parts) {
   // 2 January 1980, which the format can hold in every zone.
   constexpr time_t kFixedTime = 315'662'400;
-  const absl::Status failure = absl::InternalError("cannot make the archive");
+  absl::Status failure = absl::InternalError("cannot make the archive");
   const ZipSource buffer(zip_source_buffer_create(nullptr, 0, 0, nullptr),
                          zip_source_free);
   zip_t* archive = zip_open_from_source(buffer.get(), ZIP_TRUNCATE, nullptr);

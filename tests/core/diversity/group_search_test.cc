@@ -28,6 +28,7 @@ void CheckHonestGroup(const Network& network, const GroupProblem& problem,
   }
   ASSERT_EQ(result.routes.size(), problem.members.size());
   std::vector<Route> found;
+  found.reserve(result.routes.size());
   for (size_t i = 0; i < result.routes.size(); ++i) {
     found.push_back(
         listing::CheckMet(network, problem.members[i].query, result.routes[i]));
@@ -50,6 +51,7 @@ void CheckHonestGroup(const Network& network, const GroupProblem& problem,
 void AddCapacity(Random& random, const Network& network,
                  GroupProblem& problem) {
   std::vector<int> capacities;
+  capacities.reserve(network.link_count());
   for (size_t i = 0; i < network.link_count(); ++i) {
     capacities.push_back(random.Between(1, 5));
   }

@@ -156,8 +156,9 @@ TEST(SpineBound, ASearchInAHurryOnlyLowersItsAnswer) {
       search.Use(pair, prices);
       search.Search(prices, 1, UINT32_MAX);
       if (search.found().empty()) continue;
-      double cost = search.found().back().unavailability;
-      for (const uint32_t use : search.found().back().uses) cost += prices[use];
+      const PairPlan last = search.found().back();
+      double cost = last.unavailability;
+      for (const uint32_t use : last.uses) cost += prices[use];
       const double hurried = search.Search(prices, 1, random.Between(0, 20));
       // A stand-in may weigh less than any real backup.
       if (!rules.has_stand_ins) {

@@ -142,6 +142,7 @@ class LedgerModel : public testing::TestWithParam<int> {
 
   void Compare() {
     std::vector<std::string> expected;
+    expected.reserve(model_.entries.size());
     for (const auto& [id, entry] : model_.entries) {
       expected.push_back(absl::StrCat(
           id, " l", entry.link, " ", entry.bandwidth, " ",

@@ -148,6 +148,7 @@ inline void CheckDetails(const Network& network, const RouteQuery& query,
                          const Diagnosis& diagnosis, bool whole_budget) {
   if (diagnosis.cause == Cause::kVia) {
     std::vector<RiskId> named;
+    named.reserve(query.via.size());
     for (const NodeId node : query.via) named.push_back(network.Risk(node));
     for (const ViaLink& via : query.via_links)
       named.push_back(Network::Risk(via.link));
