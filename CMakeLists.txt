@@ -32,10 +32,14 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 # For all but core. A sanitizer's tests take less time than optimising for them would; a fuzzer's
-# do not.
+# do not, and nor do the readers' under AddressSanitizer.
 set(NINES_LIGHT_OPTIMISATION -O1)
 if(NINES_SANITIZE AND NOT NINES_SANITIZE MATCHES fuzzer)
   set(NINES_LIGHT_OPTIMISATION -O0)
+endif()
+set(NINES_SERVICE_OPTIMISATION ${NINES_LIGHT_OPTIMISATION})
+if(NINES_SANITIZE MATCHES address)
+  set(NINES_SERVICE_OPTIMISATION -O1)
 endif()
 if(NINES_SANITIZE)
   add_compile_options(-fsanitize=${NINES_SANITIZE} -fno-sanitize-recover=all

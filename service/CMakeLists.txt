@@ -37,7 +37,7 @@ nines_provides(zlib ZLIB::ZLIB)
 
 # The time goes in core and in gRPC, so this folder favours a quick build.
 # At -O1, GCC 12 takes a moved std::variant for uninitialised.
-add_compile_options(${NINES_LIGHT_OPTIMISATION} -pthread
+add_compile_options(${NINES_SERVICE_OPTIMISATION} -pthread
   $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 add_compile_definitions(NINES_VERSION="${PROJECT_VERSION}" BOOST_ALLOW_DEPRECATED_HEADERS)
 

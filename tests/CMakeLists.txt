@@ -19,6 +19,16 @@ function(nines_test name)
 endfunction()
 include(GoogleTest)
 
+# nines_link_first(TEST LIBRARY...): among the sanitizers' checks Clang inlines little, and of a
+# template's copies the linker keeps the first. So the optimised libraries go before a test's objects.
+function(nines_link_first test)
+  if(NINES_SANITIZE)
+    target_link_libraries(${test} PRIVATE ${ARGN})
+    list(TRANSFORM ARGN REPLACE "(.+)" "$<TARGET_FILE:\\1>")
+    target_link_options(${test} PRIVATE LINKER:--whole-archive ${ARGN} LINKER:--no-whole-archive)
+  endif()
+endfunction()
+
 nines_library(nines_oracle
   SOURCES
     oracle/circuit_oracle.cc
@@ -37,15 +47,8 @@ nines_library(nines_oracle
 file(GLOB_RECURSE core_tests CONFIGURE_DEPENDS core/*_test.cc)
 nines_test(core_tests SOURCES ${core_tests} USES nines_oracle)
 nines_link_included(core_tests PRIVATE ${core_tests})
-if(NINES_SANITIZE)
-  # Among the sanitizers' checks Clang inlines little, and of a template's copies the linker keeps the
-  # first. So the optimised libraries go before the tests' own objects.
-  get_directory_property(optimised DIRECTORY ${PROJECT_SOURCE_DIR}/core BUILDSYSTEM_TARGETS)
-  list(APPEND optimised nines_oracle)
-  target_link_libraries(core_tests PRIVATE ${optimised})
-  list(TRANSFORM optimised REPLACE "(.+)" "$<TARGET_FILE:\\1>")
-  target_link_options(core_tests PRIVATE LINKER:--whole-archive ${optimised} LINKER:--no-whole-archive)
-endif()
+get_directory_property(core_libraries DIRECTORY ${PROJECT_SOURCE_DIR}/core BUILDSYSTEM_TARGETS)
+nines_link_first(core_tests ${core_libraries} nines_oracle)
 
 if(NINES_PARTS STREQUAL core)
   return()
@@ -81,6 +84,7 @@ add_dependencies(service_tests nines first_route circuit_life)
 # These two stand apart, so that the sanitizers need not build the rest.
 file(GLOB reader_tests CONFIGURE_DEPENDS service/formats/*_test.cc)
 nines_test(reader_tests SOURCES ${reader_tests} fuzz/parsers.cc USES nines_test_support)
+nines_link_first(reader_tests nines_service_base nines_service_formats nines_service_formats_workbook)
 nines_test(concurrency_tests
   SOURCES service/concurrency_test.cc
   USES nines_test_support nines_service_server_dispatch)
