@@ -16,9 +16,11 @@ constexpr std::chrono::milliseconds kListenerTick(100);
 
 class PostgresDatabase final : public Database {
  public:
-  PostgresDatabase(std::string uri, std::unique_ptr<PostgresSession> first)
-      : uri_(std::move(uri)) {
+  PostgresDatabase(std::string uri, std::unique_ptr<PostgresSession> first,
+                   bool to_write)
+      : uri_(std::move(uri)), to_write_(to_write) {
     idle_.push_back(std::move(first));
+    if (!to_write) return;
     listener_ =
         std::jthread([this](const std::stop_token& stop) { Listen(stop); });
   }
@@ -29,6 +31,8 @@ class PostgresDatabase final : public Database {
     return Run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work);
   }
   absl::Status Write(const Work& work) override {
+    if (!to_write_)
+      return absl::InternalError("the store is open to read only");
     return Run("BEGIN ISOLATION LEVEL READ COMMITTED",
                [&](Transaction& transaction) -> absl::Status {
                  if (keep_to_format_)
@@ -78,7 +82,7 @@ class PostgresDatabase final : public Database {
     absl::Status status =
         session == nullptr ? absl::OkStatus() : first(*session);
     if (session == nullptr || session->broken()) {
-      NINES_ASSIGN_OR_RETURN(session, PostgresSession::Open(uri_));
+      NINES_ASSIGN_OR_RETURN(session, PostgresSession::Open(uri_, to_write_));
       status = first(*session);
     }
     return status.ok() ? rest(*session) : status;
@@ -113,6 +117,7 @@ class PostgresDatabase final : public Database {
   }
 
   const std::string uri_;
+  const bool to_write_;
   bool keep_to_format_ = false;
   std::mutex mutex_;
   std::condition_variable freed_;
@@ -126,7 +131,15 @@ class PostgresDatabase final : public Database {
 absl::StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& uri) {
   NINES_ASSIGN_OR_RETURN(std::unique_ptr<PostgresSession> session,
                          PostgresSession::Open(uri));
-  return std::make_unique<PostgresDatabase>(uri, std::move(session));
+  return std::make_unique<PostgresDatabase>(uri, std::move(session), true);
+}
+
+absl::StatusOr<std::unique_ptr<Database>> OpenPostgresToRead(
+    const std::string& location) {
+  NINES_ASSIGN_OR_RETURN(std::unique_ptr<PostgresSession> session,
+                         PostgresSession::Open(location, false));
+  return std::make_unique<PostgresDatabase>(location, std::move(session),
+                                            false);
 }
 
 }  // namespace nines

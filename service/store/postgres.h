@@ -8,4 +8,9 @@ namespace nines {
 
 absl::StatusOr<std::unique_ptr<Database>> OpenPostgres(const std::string& uri);
 
+// For a backup. Creates and changes nothing, so a hot standby will do, and so
+// will a role that may only SELECT. It refuses a Write, and hears of no change.
+absl::StatusOr<std::unique_ptr<Database>> OpenPostgresToRead(
+    const std::string& location);
+
 }  // namespace nines

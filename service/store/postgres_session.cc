@@ -146,14 +146,14 @@ PostgresSession::PostgresSession(pg_conn* connection)
     : connection_(connection, PQfinish) {}
 
 absl::StatusOr<std::unique_ptr<PostgresSession>> PostgresSession::Open(
-    const std::string& uri) {
+    const std::string& uri, bool to_write) {
   // The address overrides those before it.
   const std::array<const char*, 9> keys = {
       "connect_timeout",  "keepalives_idle",      "keepalives_interval",
       "tcp_user_timeout", "target_session_attrs", "fallback_application_name",
       "dbname",           "client_encoding",      nullptr};
   const std::array<const char*, 9> values = {
-      "3",     "5",         "2",    "10000", "read-write",
+      "3",     "5",         "2",    "10000", to_write ? "read-write" : "any",
       "nines", uri.c_str(), "UTF8", nullptr};
   std::unique_ptr<PostgresSession> session(
       new PostgresSession(PQconnectdbParams(keys.data(), values.data(), 1)));
@@ -165,6 +165,10 @@ absl::StatusOr<std::unique_ptr<PostgresSession>> PostgresSession::Open(
       encoding != "UTF8" && encoding != "SQL_ASCII")
     return BadRequest("the database's encoding is ", encoding,
                       "; create it with ENCODING 'UTF8'");
+  if (!to_write) {
+    NINES_RETURN_IF_ERROR(
+        session->Execute("SET idle_in_transaction_session_timeout = '1h'"));
+  }
   return session;
 }
 

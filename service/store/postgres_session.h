@@ -19,7 +19,7 @@ absl::StatusOr<std::string> DescribePostgres(const std::string& uri);
 class PostgresSession final : public Transaction {
  public:
   static absl::StatusOr<std::unique_ptr<PostgresSession>> Open(
-      const std::string& uri);
+      const std::string& uri, bool to_write = true);
 
   absl::StatusOr<Rows> Query(const std::string& sql,
                              const std::vector<SqlValue>& parameters) override;
