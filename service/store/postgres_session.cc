@@ -1,25 +1,18 @@
 #include "service/store/postgres_session.h"
 
-#include <endian.h>
 #include <libpq-fe.h>
 #include <poll.h>
 
 #include <array>
-#include <bit>
-#include <cstring>
 
-#include "absl/strings/str_replace.h"
 #include "service/base/status.h"
+#include "service/store/postgres_values.h"
 
 namespace nines {
 namespace {
 
 using Result = std::unique_ptr<PGresult, decltype(&PQclear)>;
 
-constexpr Oid kBytea = 17;
-constexpr Oid kInt8 = 20;
-constexpr Oid kText = 25;
-constexpr Oid kFloat8 = 701;
 // Of advisory locks: "nine" in ASCII, to keep clear of other programs' keys.
 constexpr int64_t kTurnKeys = int64_t{0x6e696e65} << 32;
 
@@ -56,91 +49,7 @@ absl::Status Failure(PGconn* connection, const PGresult* result) {
                detail, ")");
 }
 
-std::string BigEndian(uint64_t bits) {
-  bits = htobe64(bits);
-  return {reinterpret_cast<const char*>(&bits), sizeof bits};
-}
-
-// PostgreSQL's text cannot hold a zero byte, which an id may. This keeps order.
-std::string Escaped(const std::string& text) {
-  return absl::StrReplaceAll(
-      text, {{absl::string_view("\0", 1), "\1\1"}, {"\1", "\1\2"}});
-}
-
-std::string Unescaped(absl::string_view text) {
-  return absl::StrReplaceAll(
-      text, {{"\1\1", absl::string_view("\0", 1)}, {"\1\2", "\1"}});
-}
-
-SqlValue ReadCell(const PGresult* result, int row, int column) {
-  if (PQgetisnull(result, row, column) != 0) return int64_t{0};
-  const absl::string_view bytes(PQgetvalue(result, row, column),
-                                PQgetlength(result, row, column));
-  const Oid type = PQftype(result, column);
-  if (type == kBytea) return Blob{std::string(bytes)};
-  if (type != kInt8 && type != kFloat8) return Unescaped(bytes);
-  uint64_t bits = 0;
-  std::memcpy(&bits, bytes.data(), sizeof bits);
-  bits = be64toh(bits);
-  return type == kInt8 ? SqlValue(static_cast<int64_t>(bits))
-                       : SqlValue(std::bit_cast<double>(bits));
-}
-
-// In the binary form of each one's type. Refers to the blobs.
-struct Parameters {
-  explicit Parameters(const std::vector<SqlValue>& given)
-      : encoded(given.size()), binary(given.size(), 1) {
-    for (size_t i = 0; i < given.size(); ++i) {
-      const std::string* bytes = &encoded[i];
-      if (const auto* whole = std::get_if<int64_t>(&given[i])) {
-        types.push_back(kInt8);
-        encoded[i] = BigEndian(*whole);
-      } else if (const auto* real = std::get_if<double>(&given[i])) {
-        types.push_back(kFloat8);
-        encoded[i] = BigEndian(std::bit_cast<uint64_t>(*real));
-      } else if (const auto* text = std::get_if<std::string>(&given[i])) {
-        types.push_back(kText);
-        encoded[i] = Escaped(*text);
-      } else {
-        types.push_back(kBytea);
-        bytes = &std::get<Blob>(given[i]).bytes;
-      }
-      values.push_back(bytes->data());
-      lengths.push_back(static_cast<int>(bytes->size()));
-    }
-  }
-
-  std::vector<std::string> encoded;
-  std::vector<int> binary;
-  std::vector<Oid> types;
-  std::vector<const char*> values;
-  std::vector<int> lengths;
-};
-
 }  // namespace
-
-absl::StatusOr<std::string> DescribePostgres(const std::string& uri) {
-  const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(
-      PQconninfoParse(uri.c_str(), nullptr), PQconninfoFree);
-  std::map<std::string, std::string> values;
-  for (const PQconninfoOption* option = options.get();
-       option != nullptr && option->keyword != nullptr; ++option) {
-    if (option->val != nullptr) values[option->keyword] = option->val;
-  }
-  const std::string& port = values["port"];
-  std::string name =
-      absl::StrCat("postgresql://", values["host"], port.empty() ? "" : ":",
-                   port, "/", values["dbname"]);
-  // A password with @, / or ? in it would spill into what errors quote.
-  if (options == nullptr || name.find('@') != std::string::npos ||
-      port.find_first_not_of("0123456789,") != std::string::npos) {
-    return BadRequest(
-        "the store's address is not of the form "
-        "postgresql://USER@HOST:PORT/DATABASE; "
-        "give the password in PGPASSWORD or PGPASSFILE");
-  }
-  return name;
-}
 
 PostgresSession::PostgresSession(pg_conn* connection)
     : connection_(connection, PQfinish) {}
@@ -175,7 +84,7 @@ absl::StatusOr<std::unique_ptr<PostgresSession>> PostgresSession::Open(
 absl::StatusOr<Rows> PostgresSession::Query(
     const std::string& sql, const std::vector<SqlValue>& parameters) {
   PGconn* const connection = connection_.get();
-  const Parameters bound(parameters);
+  const PostgresParameters bound(parameters);
   const auto count = static_cast<int>(parameters.size());
   auto statement = prepared_.find({sql, bound.types});
   if (statement == prepared_.end()) {
@@ -199,14 +108,7 @@ absl::StatusOr<Rows> PostgresSession::Query(
   if (sql == "COMMIT" && sql != PQcmdStatus(result.get()))
     return Error(v1::ERROR_REASON_STORE_UNAVAILABLE,
                  "the store rolled the change back");
-  Rows rows;
-  for (int row = 0; row < PQntuples(result.get()); ++row) {
-    std::vector<SqlValue> cells(PQnfields(result.get()));
-    for (size_t column = 0; column < cells.size(); ++column)
-      cells[column] = ReadCell(result.get(), row, static_cast<int>(column));
-    rows.emplace_back(std::move(cells));
-  }
-  return rows;
+  return ReadRows(result.get());
 }
 
 absl::StatusOr<std::vector<std::string>> PostgresSession::TableNames() {

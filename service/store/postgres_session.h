@@ -12,10 +12,6 @@ struct pg_conn;
 
 namespace nines {
 
-// "postgresql://host/database", without the user and the password. Also checks
-// the address, and never quotes it, since it may hold one.
-absl::StatusOr<std::string> DescribePostgres(const std::string& uri);
-
 class PostgresSession final : public Transaction {
  public:
   static absl::StatusOr<std::unique_ptr<PostgresSession>> Open(

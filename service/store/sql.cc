@@ -14,7 +14,7 @@
 #include "service/base/status.h"
 #include "service/store/migrations.h"
 #include "service/store/postgres.h"
-#include "service/store/postgres_session.h"
+#include "service/store/postgres_address.h"
 #include "service/store/sqlite.h"
 
 namespace nines {
