@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <filesystem>
 #include <random>
 
 #include "absl/strings/escaping.h"
@@ -11,6 +12,7 @@
 #include "google/protobuf/io/zero_copy_stream_impl_lite.h"
 #include "google/protobuf/util/time_util.h"
 #include "service/base/digest.h"
+#include "service/base/log.h"
 #include "service/base/status.h"
 #include "service/store/migrations.h"
 #include "service/store/postgres.h"
@@ -98,17 +100,24 @@ Blob Seal(const google::protobuf::MessageLite& message) {
 }
 
 bool IsUri(const std::string& location) {
-  return location.find("://") != std::string::npos;
+  std::error_code unknown;
+  return location.find("://") != std::string::npos ||
+         (LooksLikeKeywords(location) &&
+          !std::filesystem::is_regular_file(location, unknown));
 }
 
 absl::StatusOr<std::unique_ptr<Database>> OpenStore(const std::string& location,
                                                     std::string name) {
-  if (IsUri(location)) {
+  const bool postgres = IsUri(location);
+  if (postgres) {
     NINES_ASSIGN_OR_RETURN(name, DescribePostgres(location));
+  } else if (LooksLikeKeywords(location)) {
+    // Its name may hold a password.
+    name = "the SQLite file that is named like a PostgreSQL address";
+    Log(LogLevel::kWarning, "the store is " + name);
   }
   if (name.empty()) name = location;
-  auto database =
-      IsUri(location) ? OpenPostgres(location) : OpenSqlite(location);
+  auto database = postgres ? OpenPostgres(location) : OpenSqlite(location);
   NINES_RETURN_IF_ERROR(
       At(name, database.ok() ? Migrate(**database) : database.status()));
   (*database)->KeepToFormat();
