@@ -5,11 +5,14 @@
 #include "service/base/status.h"
 #include "service/jobs/job_store.h"
 #include "service/store/migrations.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
 
-constexpr double kLongestSilenceSeconds = 5;
+constexpr std::chrono::milliseconds kCheckPause(250);
+// With the pause, under five seconds.
+constexpr double kLongestSilenceSeconds = 4.5;
 
 }  // namespace
 
@@ -20,14 +23,15 @@ Readiness::Readiness(Database& database, Metrics& metrics,
       metrics_(metrics),
       calls_waiting_(std::move(calls_waiting)),
       set_ready_(std::move(set_ready)) {
-  using std::chrono::milliseconds;
-  chores_.push_back(StartChore("the store", milliseconds(1000),
-                               [this] { return CheckStore(); }));
-  chores_.push_back(StartChore("the store's pace", milliseconds(1000),
+  chores_.push_back(StartStoreChore("the store", kCheckPause,
+                                    [this] { return CheckStore(); }));
+  chores_.push_back(StartChore("the store's pace", kCheckPause,
                                [this] { return CheckSilence(); }));
 }
 
 absl::Status Readiness::CheckStore() {
+  const WithPatience patience(
+      {.stop = CurrentPatience().stop, .health_check = true});
   Gauges gauges = {.calls_waiting = calls_waiting_()};
   absl::Status status =
       database_.Read([&](Transaction& transaction) -> absl::Status {
@@ -40,6 +44,7 @@ absl::Status Readiness::CheckStore() {
             job_store::CountInState(transaction, v1::JOB_STATE_RUNNING));
         return absl::OkStatus();
       });
+  if (absl::IsCancelled(status)) return status;
   last_check_ = Clock::now();
   // Busy is not broken, and would only send the load to the other replicas.
   if (ReasonOf(status) == v1::ERROR_REASON_OVERLOADED) return status;
@@ -48,7 +53,8 @@ absl::Status Readiness::CheckStore() {
   return status;
 }
 
-// A store that is frozen gives CheckStore no error, only no answer.
+// A store whose disk hangs, or whose tables are locked, gives CheckStore no
+// error, only no answer.
 absl::Status Readiness::CheckSilence() {
   if (SecondsSince(last_check_) < kLongestSilenceSeconds)
     return absl::OkStatus();
