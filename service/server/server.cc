@@ -18,6 +18,7 @@
 #include "service/server/readiness.h"
 #include "service/server/renewal.h"
 #include "service/server/tls.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
@@ -72,7 +73,7 @@ class GrpcServer final : public Server {
         *database_, metrics_, [this] { return dispatcher_->waiting(); },
         [this](bool ready) { SetReady(ready); });
     renewal_ = StartRenewal(tls_, access_, metrics_);
-    chores_.push_back(StartChore("the books", milliseconds(500), [this] {
+    chores_.push_back(StartStoreChore("the books", milliseconds(500), [this] {
       return subjects_->backend().ledger.KeepUp();
     }));
     chores_.push_back(
