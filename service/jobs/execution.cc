@@ -5,6 +5,7 @@
 
 #include "service/base/status.h"
 #include "service/jobs/options.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
@@ -23,7 +24,9 @@ absl::StatusOr<v1::JobResult> RunTask(const Task& task,
 }  // namespace
 
 Execution::Execution(Task task, std::stop_token stop, bool yielding)
-    : thread_([this, task = std::move(task), stop = std::move(stop), yielding] {
+    : thread_([this, task = std::move(task), stop = std::move(stop), yielding,
+               patience = CurrentPatience()] {
+        const WithPatience inherited(patience);
         // The kernel puts an idle-class thread aside when another wakes, but
         // now and then gives it a whole tick of the clock, which yielding cuts
         // short.

@@ -15,6 +15,7 @@ namespace nines {
 class Execution {
  public:
   // With `yielding`, the task's threads get only the time that others leave.
+  // It has the patience with the store of the thread that makes it.
   Execution(Task task, std::stop_token stop, bool yielding);
 
   // Nullopt if the task is still running after `wait`.

@@ -4,12 +4,18 @@
 #include "service/base/status.h"
 #include "service/jobs/execution.h"
 #include "service/jobs/job_life.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
 
 constexpr std::chrono::milliseconds kEventInterval(100);
 constexpr std::chrono::milliseconds kStoreRetryWait(500);
+// When the server closes: for what is under way in the store, and then for the
+// write that puts a part back. Without that, the part waits for its lease's
+// end.
+constexpr std::chrono::milliseconds kClosingGrace(1000);
+constexpr double kLastWriteSeconds = 3;
 
 // The store failed, and not the job.
 bool Passing(const absl::Status& status) {
@@ -36,6 +42,10 @@ absl::Status ChangeJobs(Database& database, const Database::Work& work) {
 
 JobWorkers::~JobWorkers() {
   closing_.request_stop();
+  const std::jthread timer([this](const std::stop_token& ended) {
+    Pause(kClosingGrace, ended);
+    giving_up_.request_stop();
+  });
   threads_.clear();
 }
 
@@ -66,6 +76,7 @@ absl::StatusOr<Task> JobWorkers::Prepare(const Snapshot& snapshot,
 }
 
 void JobWorkers::Work(bool urgent) {
+  const WithPatience patience({.stop = giving_up_.get_token()});
   const ChangeSignal& waiting = database_.signal(Topic::kJobsWaiting);
   while (!closing_.stop_requested()) {
     const uint64_t version = waiting.version();
@@ -93,13 +104,17 @@ absl::StatusOr<std::optional<JobWorkers::Running>> JobWorkers::Claim(
                    : std::max<int64_t>(0, options_.max_bytes - taken);
   lock.unlock();
   std::optional<Lease> lease;
-  NINES_RETURN_IF_ERROR(
+  absl::Status status =
       database_.Write([&](Transaction& transaction) -> absl::Status {
         NINES_ASSIGN_OR_RETURN(
             lease,
             job_store::Claim(transaction, server_, LeaseMicros(), free_bytes));
         return absl::OkStatus();
-      }));
+      });
+  // A claim whose commit got no answer may hold. Its first report finds out.
+  if (!status.ok() &&
+      !(lease && database_.shared() && absl::IsUnavailable(status)))
+    return status;
   if (!lease) return std::nullopt;
   lock.lock();
   return running_[lease->token] = {*lease};
@@ -121,15 +136,21 @@ void JobWorkers::Run(const Running& running) {
     return job_life::Complete(transaction, kinds_, lease, last, result,
                               interrupted);
   };
-  // Hours of work are worth waiting for a full disk to be cleared.
-  for (bool wait = Passing(result.status());; wait = true) {
-    if (wait) Pause(kStoreRetryWait, closing_.get_token());
-    if (ChangeJobs(database_, complete).ok() || closing_.stop_requested())
-      break;
-  }
+  StoreOutcome(complete, Passing(result.status()));
   const std::lock_guard lock(mutex_);
   running_.erase(lease.token);
   database_.signal(Topic::kJobsWaiting).Notify();
+}
+
+void JobWorkers::StoreOutcome(const Database::Work& complete, bool wait_first) {
+  // Hours of work are worth waiting for a full disk to be cleared.
+  for (bool wait = wait_first;; wait = true) {
+    if (wait) Pause(kStoreRetryWait, closing_.get_token());
+    if (closing_.stop_requested()) break;
+    if (ChangeJobs(database_, complete).ok()) return;
+  }
+  const WithPatience patience({AfterSeconds(kLastWriteSeconds)});
+  ChangeJobs(database_, complete).IgnoreError();
 }
 
 absl::StatusOr<SnapshotPtr> JobWorkers::SnapshotFor(const v1::Job& job,
@@ -198,6 +219,7 @@ absl::Status JobWorkers::Renew(const Running& running) {
 }
 
 void JobWorkers::Keep() {
+  const WithPatience patience({.stop = giving_up_.get_token()});
   const ChangeSignal& cancelled = database_.signal(Topic::kJobsCancelled);
   while (!closing_.stop_requested()) {
     const uint64_t version = cancelled.version();

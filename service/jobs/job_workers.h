@@ -44,6 +44,8 @@ class JobWorkers {
   void Work(bool urgent);
   absl::StatusOr<std::optional<Running>> Claim(bool urgent);
   void Run(const Running& running);
+  // Until it is stored, or the server closes and a last try has failed.
+  void StoreOutcome(const Database::Work& complete, bool wait_first);
   absl::StatusOr<v1::JobResult> Execute(const Running& running,
                                         v1::JobEvent& last);
   absl::StatusOr<SnapshotPtr> SnapshotFor(const v1::Job& job,
@@ -63,6 +65,8 @@ class JobWorkers {
   const JobOptions options_;
   const int64_t server_ = RandomToken();
   std::stop_source closing_;
+  // Follows `closing_`, and ends the threads' waits for the store.
+  std::stop_source giving_up_;
   // Held over a claim, so that it sees what is running.
   std::mutex claim_mutex_;
   std::mutex mutex_;
