@@ -138,15 +138,20 @@ absl::StatusOr<v1::ReserveBatchResponse> TryReserve(
       v1::ReserveBatchResponse response,
       RouteBatch(*snapshot, request, fresh, std::move(booked), control));
   if (!response.booked()) return response;
-  if (!fresh.empty()) {
+  const auto unchanged = [&](Books& books) -> absl::Status {
+    Booked current;
+    NINES_RETURN_IF_ERROR(ReadRelated(books, request, current));
+    return Unchanged(seen, current) ? absl::OkStatus() : Conflict();
+  };
+  if (fresh.empty()) {
+    NINES_RETURN_IF_ERROR(ledger.AwaitStandby(snapshot, unchanged));
+  } else {
     // A search that was cut short for a caller who has gone must not be booked.
     if (control.stop.stop_requested()) return absl::CancelledError();
     NINES_RETURN_IF_ERROR(
         ledger.Write(snapshot, [&](Books& books) -> absl::Status {
-          Booked current;
-          NINES_RETURN_IF_ERROR(ReadRelated(books, request, current));
-          return Unchanged(seen, current) ? Commit(books, fresh, response)
-                                          : Conflict();
+          NINES_RETURN_IF_ERROR(unchanged(books));
+          return Commit(books, fresh, response);
         }));
   }
   google::protobuf::RepeatedPtrField<v1::Reservation> routed;

@@ -53,6 +53,13 @@ class Ledger final : public Bookings {
   absl::Status Write(const SnapshotPtr& snapshot, const Work& work);
   // The same on whichever revision is the newest.
   absl::Status WriteNewest(const std::string& topology, const Work& work);
+  // For a repeated call that has only read that its change is made. The first
+  // call's commit may not have reached the standby, and a failover would then
+  // lose what the repeat acknowledges. This runs `check`, which must find the
+  // change again, in a Write, whose commit waits for all that came before it.
+  absl::Status AwaitStandby(const SnapshotPtr& snapshot, const Work& check) {
+    return database_.shared() ? Write(snapshot, check) : absl::OkStatus();
+  }
   // Sets the loads and time slots of `booked`, in a transaction that has not
   // changed them.
   absl::Status ReadOccupancy(Transaction& transaction, const Snapshot& snapshot,

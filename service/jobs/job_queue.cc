@@ -17,16 +17,29 @@ absl::Status Note(Transaction& transaction, const char* action,
 absl::StatusOr<v1::Job> JobQueue::Start(const v1::StartJobRequest& request) {
   NINES_RETURN_IF_ERROR(CheckName("the job's id", request.id()));
   const std::string fingerprint = Fingerprint(request.spec());
-  const auto repeated = [&](Transaction& transaction) -> absl::StatusOr<bool> {
+  const auto repeated = [&](Transaction& transaction,
+                            Locking locking) -> absl::StatusOr<bool> {
     NINES_ASSIGN_OR_RETURN(const auto stored,
-                           job_store::Find(transaction, request.id()));
+                           job_store::Find(transaction, request.id(), locking));
     if (!stored || stored->fingerprint == fingerprint)
       return stored.has_value();
     return Error(v1::ERROR_REASON_ID_IN_USE, "job ", Quote(request.id()),
                  " was started with another request; choose a new id");
   };
   // First, since the topology may have changed or gone since the original call.
-  NINES_ASSIGN_OR_RETURN(const bool known, database_.Fetch(repeated));
+  NINES_ASSIGN_OR_RETURN(bool known,
+                         database_.Fetch([&](Transaction& transaction) {
+                           return repeated(transaction, Locking::kNone);
+                         }));
+  // A standby may lack the job yet. A commit that has locked a row waits for
+  // it.
+  if (known && database_.shared()) {
+    NINES_RETURN_IF_ERROR(
+        database_.Write([&](Transaction& transaction) -> absl::Status {
+          NINES_ASSIGN_OR_RETURN(known, repeated(transaction, Locking::kWait));
+          return absl::OkStatus();
+        }));
+  }
   if (known) return Get(request.id());
 
   NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
@@ -47,7 +60,8 @@ absl::StatusOr<v1::Job> JobQueue::Start(const v1::StartJobRequest& request) {
   NINES_RETURN_IF_ERROR(
       ChangeJobs(database_, [&](Transaction& transaction) -> absl::Status {
         NINES_RETURN_IF_ERROR(transaction.TakeTurn(Turn::kQueueing));
-        NINES_ASSIGN_OR_RETURN(const bool raced, repeated(transaction));
+        NINES_ASSIGN_OR_RETURN(const bool raced,
+                               repeated(transaction, Locking::kWait));
         if (raced) return absl::OkStatus();
         NINES_ASSIGN_OR_RETURN(
             const int64_t waiting,

@@ -119,6 +119,15 @@ absl::StatusOr<std::vector<Moved>> Mover::TryMove(
     NINES_RETURN_IF_ERROR(ledger_.Write(snapshot, [&](Books& books) {
       return Commit(books, ids, seen, in_place, results);
     }));
+  } else if (std::ranges::count(results, MovePlan::Verdict::kStays,
+                                &Moved::verdict) > 0) {
+    NINES_RETURN_IF_ERROR(
+        ledger_.AwaitStandby(snapshot, [&](Books& books) -> absl::Status {
+          Reading current;
+          NINES_RETURN_IF_ERROR(ReadConcerned(books, ids, current));
+          return Unchanged(seen, current.booked) ? absl::OkStatus()
+                                                 : Conflict();
+        }));
   }
   return results;
 }

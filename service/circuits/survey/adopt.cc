@@ -148,6 +148,16 @@ absl::Status Book(const Survey& survey, const std::vector<bool>& impaired,
   return room || force ? reporter.GoOn() : Conflict();
 }
 
+absl::Status CheckStillBooked(const Survey& survey, Books& books) {
+  Ids ids;
+  for (size_t i = 0; i < survey.count; ++i) {
+    if (survey.existing[i]) ids.push_back(survey.circuits[i].id);
+  }
+  SortIds(ids);
+  NINES_ASSIGN_OR_RETURN(const Ids found, books.reservations().Existing(ids));
+  return found.size() == ids.size() ? absl::OkStatus() : Conflict();
+}
+
 absl::StatusOr<v1::Adoption> TryAdopt(const v1::AdoptCircuitsRequest& request,
                                       const Call& call, Reporter& reporter) {
   NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot,
@@ -166,8 +176,13 @@ absl::StatusOr<v1::Adoption> TryAdopt(const v1::AdoptCircuitsRequest& request,
   NINES_RETURN_IF_ERROR(WarnOfImpairedReservations(
       request.topology(), std::move(hurt), call.ledger, adoption));
   const v1::AdoptionResult& result = adoption.result();
-  if (request.dry_run() || !result.accepted() || result.new_count() == 0)
+  if (request.dry_run() || !result.accepted()) return adoption;
+  if (result.new_count() == 0) {
+    NINES_RETURN_IF_ERROR(call.ledger.AwaitStandby(
+        survey.snapshot,
+        [&](Books& books) { return CheckStillBooked(survey, books); }));
     return adoption;
+  }
   NINES_RETURN_IF_ERROR(reporter.Progress("booking", 0, 0));
   NINES_RETURN_IF_ERROR(call.ledger.Write(survey.snapshot, [&](Books& books) {
     return Book(survey, impaired, request.force(), reporter, books);
