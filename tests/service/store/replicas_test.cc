@@ -4,6 +4,7 @@
 #include "absl/strings/match.h"
 #include "core/model/parallel.h"
 #include "service/store/sql.h"
+#include "tests/service/store/replicas_test.h"
 #include "tests/support/drills.h"
 #include "tests/support/probes.h"
 #include "tests/support/process.h"
@@ -12,27 +13,7 @@
 namespace nines::test {
 namespace {
 
-class Replicas : public testing::Test {
- protected:
-  void SetUp() override {
-    if (!OnPostgres()) GTEST_SKIP() << "needs PostgreSQL; run it through ctest";
-  }
-
-  // All at once, so that they race to make the tables.
-  void Start(int count, const std::vector<std::string>& flags = {}) {
-    servers_.resize(count);
-    store_ = NewStore(scratch_);
-    RunWorkers(count, [&](int i) {
-      servers_[i] =
-          std::make_unique<ServerProcess>(store_, "127.0.0.1:0", flags);
-    });
-  }
-  Client On(size_t i) const { return Client(servers_[i]->address()); }
-
-  const Scratch scratch_;
-  std::string store_;
-  std::vector<std::unique_ptr<ServerProcess>> servers_;
-};
+using Replicas = ReplicasTest;
 
 TEST_F(Replicas, EachSeesAChangeAsSoonAsItIsAcknowledged) {
   Start(2);
