@@ -1,30 +1,26 @@
 #include "service/base/metrics.h"
 
 #include <prometheus/counter.h>
-#include <prometheus/exposer.h>
 #include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
+#include <prometheus/text_serializer.h>
 
 #include "absl/strings/ascii.h"
 #include "service/base/log.h"
+#include "service/base/page_server.h"
 #include "service/base/status.h"
 
 namespace nines {
 
 struct Metrics::Families {
-  explicit Families(const std::string& address) : exposer(address) {
-    exposer.RegisterCollectable(registry);
-  }
-
   template <class Kind>
   prometheus::Family<Kind>& Add(prometheus::detail::Builder<Kind> builder,
                                 const char* name, const char* help) {
-    return builder.Name(name).Help(help).Register(*registry);
+    return builder.Name(name).Help(help).Register(registry);
   }
 
-  std::shared_ptr<prometheus::Registry> registry =
-      std::make_shared<prometheus::Registry>();
+  prometheus::Registry registry;
   prometheus::Family<prometheus::Counter>& calls =
       Add(prometheus::BuildCounter(), "nines_calls_total",
           "Calls and streams that have ended, by status code.");
@@ -48,21 +44,32 @@ struct Metrics::Families {
       Add(prometheus::BuildCounter(), "nines_log_lines_dropped_total",
           "Lines that the log's reader was too slow for.")
           .Add({});
+  prometheus::Family<prometheus::Gauge>& reloaded =
+      Add(prometheus::BuildGauge(), "nines_last_reload_successful",
+          "1 if the last reading of these files found no fault.");
+  prometheus::Family<prometheus::Gauge>& expiry = Add(
+      prometheus::BuildGauge(), "nines_certificate_expiry_timestamp_seconds",
+      "The earliest expiry in the certificate chain in use.");
+  prometheus::Family<prometheus::Gauge>& principals =
+      Add(prometheus::BuildGauge(), "nines_principals",
+          "The entries of the access policy, sound or faulty.");
   const prometheus::Histogram::BucketBoundaries buckets = {
       1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025,
       0.05, 0.1,    0.25, 0.5,  1,      2.5,  10,   60};
-  prometheus::Exposer exposer;
+  PageServer server{
+      {"/metrics", "text/plain; version=0.0.4; charset=utf-8", [this] {
+         return prometheus::TextSerializer().Serialize(registry.Collect());
+       }}};
 };
 
 Metrics::Metrics() = default;
 Metrics::~Metrics() = default;
 
-absl::StatusOr<int> Metrics::Expose(const std::string& address) try {
-  families_ = std::make_unique<Families>(address);
-  return families_->exposer.GetListeningPorts().at(0);
-} catch (const std::exception&) {
-  return absl::UnavailableError("cannot serve metrics on " + Quote(address) +
-                                "; is the port in use?");
+absl::StatusOr<int> Metrics::Expose(const std::string& address) {
+  families_ = std::make_unique<Families>();
+  absl::StatusOr<int> port = families_->server.Listen(address);
+  if (port.ok()) return port;
+  return At("cannot serve metrics on " + Quote(address), port.status());
 }
 
 void Metrics::CountCall(const std::string& call, absl::StatusCode code,
@@ -98,6 +105,24 @@ void Metrics::Set(const Gauges& gauges) {
   families_->waiting.Set(static_cast<double>(gauges.calls_waiting));
   families_->dropped.Increment(static_cast<double>(DroppedLogLines()) -
                                families_->dropped.Value());
+}
+
+void Metrics::SetReloaded(const std::string& files, bool successful) {
+  if (families_ == nullptr) return;
+  families_->reloaded.Add({{"files", files}}).Set(successful ? 1 : 0);
+}
+
+void Metrics::SetCertificateExpiry(int64_t unix_seconds) {
+  if (families_ == nullptr) return;
+  families_->expiry.Add({}).Set(static_cast<double>(unix_seconds));
+}
+
+void Metrics::SetPrincipals(size_t sound, size_t faulty) {
+  if (families_ == nullptr) return;
+  families_->principals.Add({{"state", "sound"}})
+      .Set(static_cast<double>(sound));
+  families_->principals.Add({{"state", "faulty"}})
+      .Set(static_cast<double>(faulty));
 }
 
 }  // namespace nines

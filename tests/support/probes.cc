@@ -28,9 +28,10 @@ bool Serving(const std::string& address, const std::string& service) {
 }
 
 double Metric(const std::string& address, const std::string& series) {
-  const std::string page = RunProgram({"curl", "--silent", "--noproxy", "*",
-                                       "http://" + address + "/metrics"})
-                               .out;
+  const std::string page =
+      RunProgram({"curl", "--silent", "--max-time", "20", "--noproxy", "*",
+                  "http://" + address + "/metrics"})
+          .out;
   const size_t found = page.find("\n" + series + " ");
   return found == std::string::npos
              ? -1

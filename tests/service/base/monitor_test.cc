@@ -1,8 +1,15 @@
 // Metrics, logs and limits.
+#include <arpa/inet.h>
+#include <poll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
 #include <csignal>
+#include <deque>
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/str_split.h"
+#include "service/base/page_server.h"
 #include "tests/support/probes.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
@@ -86,6 +93,80 @@ TEST_F(Monitored, WhatIsTooLargeTooManyOrTooLateIsExhausted) {
   });
   stop.request_stop();
   EXPECT_TRUE(absl::IsCancelled(endless.get().status()));
+}
+
+// A connection to a port on loopback, which sends only what it is told to.
+class Dawdler {
+ public:
+  explicit Dawdler(int port) {
+    sockaddr_in to = {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
+    EXPECT_EQ(connect(socket_, reinterpret_cast<sockaddr*>(&to), sizeof to), 0);
+  }
+  Dawdler(const Dawdler&) = delete;
+  ~Dawdler() { close(socket_); }
+
+  void Send(std::string_view text) const {
+    send(socket_, text.data(), text.size(), MSG_NOSIGNAL);
+  }
+  bool dismissed() const {
+    pollfd event = {socket_, POLLRDHUP, 0};
+    return poll(&event, 1, 0) == 1;
+  }
+
+ private:
+  const int socket_ = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+};
+
+TEST(MetricsFaults, IdleAndSlowConnectionsHoldUpNeitherAScrapeNorAStop) {
+  ServerProcess server(":memory:", "127.0.0.1:0", {"--metrics-listen", "0"});
+  const std::string address = server.AwaitLine("metrics on ");
+  std::deque<Dawdler> crowd;
+  for (int i = 0; i < 400; ++i) {
+    crowd.emplace_back(std::stoi(address.substr(address.find(':') + 1)));
+    if (i % 2 == 0) crowd.back().Send("GET /metrics HTTP/1.1\r\nHost: ");
+  }
+  ASSERT_EQ(Metric(address, "nines_calls_waiting"), 0);
+  // The answer did not wait for their time to end.
+  EXPECT_FALSE(crowd.back().dismissed());
+  EXPECT_GE(std::ranges::count_if(crowd, &Dawdler::dismissed), 400 - 128);
+  server.Signal(SIGTERM);
+  EXPECT_EQ(server.Wait(), 0);
+}
+
+TEST(MetricsFaults, SendingSlowlyDoesNotProlongAConnection) {
+  PageServer server({.path = "/page",
+                     .content_type = "text/plain",
+                     .content = [] { return "42"; },
+                     .lifetime = std::chrono::milliseconds(300)});
+  const auto start = std::chrono::steady_clock::now();
+  const Dawdler slow(Value(server.Listen("127.0.0.1:0")));
+  slow.Send("GET /page HTTP/1.1\r\nHost: ");
+  Await([&] {
+    slow.Send("x");
+    return slow.dismissed();
+  });
+  EXPECT_GE(std::chrono::steady_clock::now() - start,
+            std::chrono::milliseconds(300));
+}
+
+TEST(MetricsFaults, AStopWaitsForNoConnectionAndATakenPortIsNamed) {
+  std::optional<PageServer> server;
+  server.emplace(ServedPage{"/page", "text/plain", [] { return "42"; }, 128,
+                            std::chrono::hours(1)});
+  const int port = Value(server->Listen("localhost:0"));
+  const std::string address = "127.0.0.1:" + std::to_string(port);
+  const Dawdler idle(port);
+  const auto get = [&](const std::string& path) {
+    return RunProgram({"curl", "--silent", "--noproxy", "*", "--write-out",
+                       " %{http_code}", "http://" + address + path})
+        .out;
+  };
+  EXPECT_EQ(get("/page"), "42 200");
+  EXPECT_EQ(get("/"), "There is only /page\n 404");
+  EXPECT_THAT(Server::Start({.metrics_listen = address}).status().ToString(),
+              testing::HasSubstr("the port is in use"));
+  server.reset();
+  Await([&] { return idle.dismissed(); });
 }
 
 TEST(Logs, AreJsonLinesInWhichUsersTextStaysText) {
