@@ -8,10 +8,9 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "service/server/dispatch/policy.h"
 
 namespace nines {
-
-enum class Role { kRead, kProvision, kAdminister };
 
 // By the name of a call in the schema.
 Role RoleNeededFor(const std::string& call);
@@ -28,24 +27,23 @@ struct Credentials {
 class Access {
  public:
   // With no path, everybody may do everything.
-  explicit Access(std::string path) : path_(std::move(path)) {}
+  explicit Access(const std::string& path)
+      : open_(path.empty()), files_(path) {}
 
-  bool open() const { return path_.empty(); }
-  // Reads the policy and its tokens. After a failure the last good one stands.
+  bool open() const { return open_; }
+  // Reads the policy and its tokens, and applies what they grant even if it
+  // returns their faults. From one thread at a time, as is `census`.
   absl::Status Load();
+  Census census() const { return census_; }
   // Sets `principal` if the caller is known, whether or not the role suffices.
   absl::Status Check(const Credentials& credentials, Role needed,
                      std::string& principal) const;
 
  private:
-  struct Principal {
-    std::string name;
-    Role role;
-    std::string certificate;
-    std::string token_digest;
-  };
-
-  const std::string path_;
+  const bool open_;
+  PolicyFiles files_;
+  absl::Status faults_;
+  Census census_;
   mutable std::mutex mutex_;
   std::vector<Principal> principals_;
 };
