@@ -1,5 +1,6 @@
 // TLS, roles and audit records, on real servers.
 #include <csignal>
+#include <thread>
 
 #include "tests/support/certificates.h"
 #include "tests/support/probes.h"
@@ -76,6 +77,13 @@ class Secured : public testing::Test {
   }
   Client WithToken(const std::string& token) {
     return With(TlsOptions{authority_.certificate()}, token);
+  }
+  // Each try costs a handshake, and a line of gRPC's when it fails.
+  void AwaitAccepted(const TlsOptions& tls, const std::string& token = "") {
+    Await([&] {
+      std::this_thread::sleep_for(std::chrono::milliseconds(200));
+      return With(tls, token).GetServerInfo({}).ok();
+    });
   }
 
   const Scratch scratch_;
@@ -156,7 +164,7 @@ TEST_F(Secured, CertificatesAreReloadedButOnlyWhole) {
   scratch_.Write("clients.pem", ReadAll(next.certificate()));
   Install(renewed);
   server_->AwaitLine("new certificates are in use");
-  EXPECT_TRUE(With(next.Issue("oss")).GetServerInfo({}).ok());
+  AwaitAccepted(next.Issue("oss"));
   TlsOptions outdated = authority_.Issue("viewer");
   outdated.ca_file = next.certificate();
   EXPECT_FALSE(With(outdated).GetServerInfo({}).ok());
@@ -181,6 +189,97 @@ TEST_F(Secured, ANewPolicyRevokesEvenAnOpenStream) {
                   }),
               FailsWith(v1::ERROR_REASON_UNAUTHENTICATED, "not known"));
   EXPECT_EQ(seen, 1);
+}
+
+class RenewalFaults : public Secured {
+ protected:
+  void StartMonitored() {
+    Start({"--metrics-listen", "0"});
+    metrics_ = server_->AwaitLine("metrics on ");
+  }
+  double Scraped(const std::string& series) { return Metric(metrics_, series); }
+  double Reloaded(const std::string& files) {
+    return Scraped("nines_last_reload_successful{files=\"" + files + "\"}");
+  }
+  double SecondsToExpiry() {
+    return Scraped("nines_certificate_expiry_timestamp_seconds") -
+           static_cast<double>(std::time(nullptr));
+  }
+
+  std::string metrics_;
+};
+
+TEST_F(RenewalFaults, ADeletedTokenEndsItsStreamAndHoldsUpNoOtherChange) {
+  StartMonitored();
+  const Client admin = WithToken(kAdminToken);
+  const Client reader = WithToken(kReaderToken);
+  Put(admin, "net", SampleTopology());
+  Await([&] { return Reloaded("policy") == 1; });
+  int seen = 0;
+  EXPECT_THAT(
+      reader.WatchTopology(Proto{"name: 'net'"},
+                           [&](const v1::TopologyInfo&) {
+                             std::remove(scratch_.Path("reader").c_str());
+                             server_->AwaitLine("cannot read its token_file");
+                             Put(admin, "net", ToTopology(Draw({{"ab", 0.1}})));
+                             return ++seen < 2;
+                           }),
+      FailsWith(v1::ERROR_REASON_UNAUTHENTICATED, "not known"));
+  EXPECT_EQ(seen, 1);
+  EXPECT_THAT(server_->err(), HasSubstr(R"(principal 1 (\"noc\"))"));
+  EXPECT_EQ(Reloaded("policy"), 0);
+  EXPECT_EQ(Reloaded("policy_file"), 1);
+  EXPECT_EQ(Scraped(R"(nines_principals{state="faulty"})"), 1);
+  EXPECT_EQ(Scraped(R"(nines_principals{state="sound"})"), 3);
+
+  scratch_.Write("access.json", R"({"principals": [
+      {"name": "noc", "role": "read", "token_file": "reader"}]})");
+  Await([&] {
+    return absl::IsUnauthenticated(admin.GetServerInfo({}).status());
+  });
+  scratch_.Write("reader", kReaderToken);
+  Await([&] { return Reloaded("policy") == 1; });
+  EXPECT_TRUE(reader.GetServerInfo({}).ok());
+}
+
+TEST_F(RenewalFaults, AWeakOrEarlyCertificateLeavesTheGoodOneInUse) {
+  using std::chrono::hours, std::chrono::seconds;
+  StartMonitored();
+  const auto expect_kept = [&](const std::string& complaint) {
+    server_->AwaitLine(complaint);
+    EXPECT_EQ(Reloaded("certificate"), 0);
+    EXPECT_GT(SecondsToExpiry(), 47 * 3600);
+    EXPECT_TRUE(WithToken(kReaderToken).GetServerInfo({}).ok());
+  };
+  Install(authority_.Issue("server", {.key = "rsa:1024", .until = hours(1)}));
+  expect_kept("has a weak key, of 1024 bits");
+  Install(authority_.Issue("server", {.from = hours(1), .until = hours(2)}));
+  expect_kept("is not valid until");
+
+  const Authority next;
+  Install(next.Issue("server", {.from = seconds(2), .until = hours(3)}));
+  AwaitAccepted({next.certificate()}, kReaderToken);
+  Await([&] { return Reloaded("certificate") == 1; });
+  EXPECT_NEAR(SecondsToExpiry(), 3 * 3600, 600);
+}
+
+TEST_F(RenewalFaults, TheAuthoritiesAndTheCertificateDoNotHoldEachOtherUp) {
+  using std::chrono::hours;
+  StartMonitored();
+  const Authority next;
+  Install(authority_.Issue("server", {.from = hours(-2), .until = hours(-1)}));
+  server_->AwaitLine("has expired");
+  scratch_.Write("clients.pem", ReadAll(next.certificate()));
+  TlsOptions newcomer = next.Issue("oss");
+  newcomer.ca_file = authority_.certificate();
+  AwaitAccepted(newcomer);
+  EXPECT_FALSE(With(authority_.Issue("viewer")).GetServerInfo({}).ok());
+
+  scratch_.Write("clients.pem", "");
+  Install(next.Issue("server"));
+  newcomer.ca_file = next.certificate();
+  AwaitAccepted(newcomer);
+  Await([&] { return Reloaded("client_ca") == 0; });
 }
 
 TEST_F(Secured, EveryChangeIsRecordedAndNoSecretIsLogged) {
