@@ -21,6 +21,7 @@ endif()
 
 install(TARGETS nines RUNTIME COMPONENT program)
 install(DIRECTORY ../docs/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nines COMPONENT program)
+install(FILES prometheus/alerts.yml DESTINATION ${CMAKE_INSTALL_DATADIR}/nines/prometheus COMPONENT program)
 install(DIRECTORY ../docs TYPE DOC COMPONENT program)
 install(FILES ../README.md TYPE DOC COMPONENT program)
 # These name /usr/bin and /etc, so only the package has them.
