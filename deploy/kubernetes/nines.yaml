@@ -5,6 +5,10 @@ metadata:
   name: nines
 spec:
   replicas: 3
+  # An old replica goes only when callers have had time to find the new one, whose name they cache.
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  minReadySeconds: 30
   selector:
     matchLabels: {app.kubernetes.io/name: nines}
   template:
@@ -15,7 +19,8 @@ spec:
       automountServiceAccountToken: false
       # Or the service "nines" would fill the environment with NINES_ variables.
       enableServiceLinks: false
-      # Longer than --drain-seconds.
+      # Longer than --drain-seconds. No preStop pause is needed: no proxy stands between, and a replica
+      # that stops tells its callers itself.
       terminationGracePeriodSeconds: 45
       securityContext:
         runAsNonRoot: true
@@ -91,6 +96,9 @@ metadata:
   name: nines
 spec:
   clusterIP: None
+  # Without the database no replica is ready, and the name would have no address even for stale routes.
+  # Callers ask each replica for its health instead.
+  publishNotReadyAddresses: true
   selector: {app.kubernetes.io/name: nines}
   ports:
     - {name: grpc, port: 7799, appProtocol: grpc}

@@ -17,6 +17,12 @@ for (const probe of [container.startupProbe, container.livenessProbe, container.
   assert(["liveness", "nines.v1.NinesService"].includes(probe.grpc.service));
 }
 
+const DEFAULT_DRAIN_SECONDS = 30;
+const drain = container.args.find((argument) => argument.startsWith("--drain-seconds="))?.split("=")[1];
+assert(objects[0].spec.template.spec.terminationGracePeriodSeconds > Number(drain ?? DEFAULT_DRAIN_SECONDS));
+const service = objects.find((object) => object.kind === "Service").spec;
+assert(service.clusterIP === "None" && service.publishNotReadyAddresses);
+
 const dockerfile = fs.readFileSync(`${deploy}/Dockerfile`, "utf8").replaceAll("\\\n", "");
 console.log(JSON.parse(dockerfile.match(/^CMD (.*)$/m)[1]).join(" "));
 console.log(container.args.join(" "));
