@@ -49,7 +49,7 @@ Role RoleNeededFor(const std::string& call) {
 absl::Status Access::Load() {
   if (open()) return absl::OkStatus();
   Policy policy = files_.Read();
-  if (!policy.faults.ok() && policy.faults != faults_) {
+  if (faults_ && !policy.faults.ok() && policy.faults != *faults_) {
     std::this_thread::sleep_for(kRewriteTime);
     policy = files_.Read();
   }
@@ -57,7 +57,7 @@ absl::Status Access::Load() {
   const std::lock_guard lock(mutex_);
   principals_ = std::move(policy.principals);
   census_ = policy.census;
-  return faults_;
+  return policy.faults;
 }
 
 absl::Status Access::Check(const Credentials& credentials, Role needed,

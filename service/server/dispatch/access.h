@@ -42,7 +42,8 @@ class Access {
  private:
   const bool open_;
   PolicyFiles files_;
-  absl::Status faults_;
+  // Of the last Load, if any.
+  std::optional<absl::Status> faults_;
   Census census_;
   mutable std::mutex mutex_;
   std::vector<Principal> principals_;
