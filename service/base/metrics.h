@@ -30,7 +30,7 @@ class Metrics {
                  double seconds);
   void CountRoute(const v1::Route& route);
   void Set(const Gauges& gauges);
-  // Of "certificate", "client_ca" or "policy".
+  // Of "certificate", "client_ca", "policy" or "policy_file".
   void SetReloaded(const std::string& files, bool successful);
   void SetCertificateExpiry(int64_t unix_seconds);
   void SetPrincipals(size_t sound, size_t faulty);
