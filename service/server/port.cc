@@ -44,6 +44,8 @@ absl::Status Port::Open(
                                   "; is the port in use?");
   address_ = WithPort(address, port);
   server_->GetHealthCheckService()->SetServingStatus("liveness", true);
+  // By this name the SDK knows a server that keeps idempotency keys.
+  server_->GetHealthCheckService()->SetServingStatus(kIdempotencyKey, true);
   SetReady(true);
   return absl::OkStatus();
 }
