@@ -13,10 +13,10 @@ constexpr const char* kPayloadUrl = "nines.v1.ErrorReason";
 
 v1::ErrorReason ReasonOf(const absl::Status& status) {
   v1::ErrorReason reason = v1::ERROR_REASON_UNSPECIFIED;
-  if (const auto name = status.GetPayload(kPayloadUrl)) {
-    v1::ErrorReason_Parse(std::string(*name), &reason);
-  }
-  return reason;
+  const auto name = status.GetPayload(kPayloadUrl);
+  return name && v1::ErrorReason_Parse(std::string(*name), &reason)
+             ? reason
+             : v1::ERROR_REASON_UNSPECIFIED;
 }
 
 absl::Status MakeStatus(absl::StatusCode code, v1::ErrorReason reason,
