@@ -1,8 +1,8 @@
 #include "nines/client.h"
 
-#include <random>
+#include <algorithm>
 
-#include "absl/strings/str_cat.h"
+#include "sdk/random_id.h"
 #include "sdk/resume.h"
 
 namespace nines {
@@ -23,11 +23,8 @@ absl::StatusOr<v1::Route> Client::Route(const std::string& topology,
 absl::StatusOr<JobHandle> Client::Start(const v1::JobSpec& spec,
                                         const std::string& id,
                                         const CallOptions& options) const {
-  std::random_device random;
   v1::StartJobRequest request;
-  request.set_id(id.empty() ? absl::StrCat(absl::Hex(random(), absl::kZeroPad8),
-                                           absl::Hex(random(), absl::kZeroPad8))
-                            : id);
+  request.set_id(id.empty() ? internal::RandomId(64) : id);
   *request.mutable_spec() = spec;
   const absl::Status status = StartJob(request, options).status();
   if (!status.ok()) return status;
@@ -38,14 +35,25 @@ absl::StatusOr<JobHandle> Client::Start(const v1::JobSpec& spec,
 absl::StatusOr<v1::JobResult> Client::Run(
     const v1::JobSpec& spec, const JobHandle::OnProgress& on_progress,
     const CallOptions& options) const {
+  using std::chrono::milliseconds;
+  const internal::Countdown countdown(options);
   const absl::StatusOr<JobHandle> handle = Start(spec, "", options);
   if (!handle.ok()) return handle.status();
-  const absl::StatusOr<v1::Job> job = handle->Wait(on_progress, options);
-  const CallOptions briefly = {.timeout = std::chrono::seconds(2)};
-  if (!job.ok()) handle->Cancel(briefly).IgnoreError();
+  // The timeout covers the clearing up too, so the wait leaves it some.
+  CallOptions waiting = countdown.Rest();
+  if (waiting.timeout)
+    *waiting.timeout -= std::min(*waiting.timeout / 10, milliseconds(500));
+  const absl::StatusOr<v1::Job> job = handle->Wait(on_progress, waiting);
+  const auto briefly = [&] {
+    constexpr milliseconds kLongest(2000);
+    constexpr milliseconds kGrace(50);
+    const milliseconds left = countdown.Rest().timeout.value_or(kLongest);
+    return CallOptions{.timeout = std::min(left, kLongest) + kGrace};
+  };
+  if (!job.ok()) handle->Cancel(briefly()).IgnoreError();
   v1::DeleteJobRequest request;
   request.set_id(handle->id());
-  DeleteJob(request, briefly).IgnoreError();
+  DeleteJob(request, briefly()).IgnoreError();
   if (!job.ok()) return job.status();
   if (job->has_error()) return FromError(job->error());
   if (job->state() != v1::JOB_STATE_DONE)
@@ -57,7 +65,7 @@ absl::Status Client::FollowReservations(
     v1::WatchReservationsRequest request,
     const Reader<v1::ReservationEvent>& reader,
     const CallOptions& options) const {
-  return internal::Resume(options,
+  return internal::Resume(internal::Countdown(options),
                           [&](const CallOptions& rest, const auto& arrived) {
                             return WatchReservations(
                                 request,

@@ -72,7 +72,9 @@ class GrpcConnection final : public Connection {
 std::shared_ptr<Connection> Connect(const std::string& address,
                                     const ClientOptions& options) {
   return std::make_shared<GrpcConnection>(
-      std::make_shared<internal::Replicas>(address, options), options);
+      std::make_shared<internal::Replicas>(address, options,
+                                           internal::Dialing::For(options)),
+      options);
 }
 
 std::shared_ptr<Connection> Connect(std::shared_ptr<grpc::Channel> channel,

@@ -8,8 +8,9 @@ absl::StatusOr<v1::Job> JobHandle::Wait(const OnProgress& on_progress,
                                         const CallOptions& options) const {
   v1::WatchJobRequest request;
   request.set_id(id_);
+  const internal::Countdown countdown(options);
   const absl::Status status = internal::Resume(
-      options, [&](const CallOptions& rest, const auto& arrived) {
+      countdown, [&](const CallOptions& rest, const auto& arrived) {
         return connection_->WatchJob(
             request,
             [&](const v1::JobEvent& event) {
@@ -21,7 +22,7 @@ absl::StatusOr<v1::Job> JobHandle::Wait(const OnProgress& on_progress,
             rest);
       });
   if (!status.ok()) return status;
-  return Get({.stop = options.stop});
+  return Get(countdown.Rest());
 }
 
 absl::StatusOr<v1::Job> JobHandle::Get(const CallOptions& options) const {

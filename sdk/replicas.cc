@@ -1,72 +1,43 @@
 #include "sdk/replicas.h"
 
-#include <grpcpp/create_channel.h>
+#include <grpcpp/security/credentials.h>
 
 #include <algorithm>
 #include <random>
-#include <tuple>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
-#include "nines/errors.h"
-#include "sdk/credentials.h"
 
 namespace nines::internal {
 namespace {
 
-absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsFor(
-    const std::optional<TlsOptions>& tls) {
-  if (!tls) return grpc::InsecureChannelCredentials();
-  if (tls->certificate_file.empty() != tls->key_file.empty())
-    return absl::InvalidArgumentError(
-        "a client certificate and its key go together");
-  grpc::SslCredentialsOptions pems;
-  for (const auto& [path, name, pem] :
-       {std::tuple(tls->ca_file, "the authorities' file", &pems.pem_root_certs),
-        std::tuple(tls->certificate_file, "the client certificate",
-                   &pems.pem_cert_chain),
-        std::tuple(tls->key_file, "the client's key", &pems.pem_private_key)}) {
-    if (path.empty()) continue;
-    absl::StatusOr<std::string> content = ReadSecret(path, name);
-    if (!content.ok()) return content.status();
-    if (content->find("-----BEGIN ") == std::string::npos)
-      return absl::InvalidArgumentError(std::string(name) + " is not in PEM");
-    *pem = *std::move(content);
-  }
-  return grpc::SslCredentials(pems);
-}
-
-grpc::ChannelArguments ArgumentsFor(const ClientOptions& options) {
-  grpc::ChannelArguments arguments;
-  arguments.SetMaxReceiveMessageSize(kMaxMessageBytes);
-  // By default gRPC waits from one second to two minutes before it reconnects,
-  // which would outlast the retries.
-  arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
-  arguments.SetInt(
-      GRPC_ARG_MAX_RECONNECT_BACKOFF_MS,
-      std::max(100, static_cast<int>(options.retry.longest_wait.count())));
-  // Despite its name, this is how long connecting may take.
-  arguments.SetInt(GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, 5000);
-  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
-  // A server that is frozen or cut off closes nothing, and must be found out.
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 10'000);
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 10'000);
-  arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
-  // For a name with several addresses.
-  arguments.SetLoadBalancingPolicyName("round_robin");
-  if (options.tls && !options.tls->server_name.empty())
-    arguments.SetSslTargetNameOverride(options.tls->server_name);
-  return arguments;
-}
+// How old a name's addresses may get while calls are made: so that new replicas
+// get load, and after a failure so that the retries find them.
+constexpr std::chrono::seconds kAddressesStand{5};
+constexpr std::chrono::milliseconds kAddressesStandFailing{250};
 
 }  // namespace
 
-Replicas::Replicas(const std::string& addresses, const ClientOptions& options)
-    : status_(Open(addresses, options)), turn_(std::random_device{}()) {}
+Replicas::Replicas(const std::string& addresses, const ClientOptions& options,
+                   const absl::StatusOr<Dialing>& dialing)
+    : status_(dialing.status()), turn_(std::random_device{}()) {
+  if (!dialing.ok()) return;
+  dialing_ = std::make_shared<Dialing>(*dialing);
+  status_ = Open(addresses, options);
+}
 
 Replicas::Replicas(std::shared_ptr<grpc::Channel> channel,
-                   const ClientOptions& options)
-    : channels_({std::move(channel)}), status_(SetToken(options.token)) {}
+                   const ClientOptions& options) {
+  entries_.push_back(
+      {.target = {},
+       .replicas = {std::make_shared<Replica>(std::move(channel))}});
+  status_ = SetToken(options.token);
+  // Nothing tells whether such a channel goes through the proxy. But gRPC sends
+  // call credentials, unlike metadata, only where they are encrypted.
+  if (!authorization_.empty() && ProxyInEnvironment())
+    token_for_tls_only_ = grpc::AccessTokenCredentials(
+        std::string(absl::StripAsciiWhitespace(options.token)));
+}
 
 absl::Status Replicas::SetToken(const std::string& token) {
   const absl::string_view bare = absl::StripAsciiWhitespace(token);
@@ -77,41 +48,116 @@ absl::Status Replicas::SetToken(const std::string& token) {
   return absl::OkStatus();
 }
 
-absl::Status Replicas::Open(const std::string& addresses,
-                            const ClientOptions& options) {
-  const auto credentials = CredentialsFor(options.tls);
-  if (!credentials.ok()) return credentials.status();
-  for (const absl::string_view entry :
-       absl::StrSplit(addresses, ',', absl::SkipWhitespace())) {
-    const std::string address(absl::StripAsciiWhitespace(entry));
-    if (!options.token.empty() && !options.tls && !IsLoopback(address))
-      return absl::InvalidArgumentError(
-          "a token is sent only over TLS, or to loopback");
-    channels_.push_back(grpc::CreateCustomChannel(address, *credentials,
-                                                  ArgumentsFor(options)));
+void Replicas::Sign(grpc::ClientContext& context) const {
+  if (token_for_tls_only_ != nullptr) {
+    context.set_credentials(token_for_tls_only_);
+  } else if (!authorization_.empty()) {
+    context.AddMetadata("authorization", authorization_);
   }
-  return channels_.empty() ? absl::InvalidArgumentError("there is no address")
-                           : SetToken(options.token);
 }
 
-grpc::Channel* Replicas::Pick(const grpc::Channel* failed) {
-  if (size() == 1) return channels_[0].get();
-  const size_t last = std::ranges::find(channels_, failed,
-                                        &std::shared_ptr<grpc::Channel>::get) -
-                      channels_.begin();
-  const size_t first = last < size() ? last + 1 : turn_++;
-  grpc::Channel* best = nullptr;
-  int best_rank = -1;
-  for (size_t i = 0; i < size(); ++i) {
-    grpc::Channel* const channel = channels_[(first + i) % size()].get();
-    const grpc_connectivity_state state = channel->GetState(true);
-    const int rank = channel == failed                         ? 1
-                     : state == GRPC_CHANNEL_READY             ? 3
-                     : state == GRPC_CHANNEL_TRANSIENT_FAILURE ? 0
-                                                               : 2;
-    if (rank > best_rank) std::tie(best, best_rank) = std::pair(channel, rank);
+absl::Status Replicas::Open(const std::string& addresses,
+                            const ClientOptions& options) {
+  for (const absl::string_view address :
+       absl::StrSplit(addresses, ',', absl::SkipWhitespace())) {
+    const Target target =
+        Target::Parse(std::string(absl::StripAsciiWhitespace(address)));
+    if (!options.token.empty() && !options.tls && !target.loopback())
+      return absl::InvalidArgumentError(
+          "a token is sent only over TLS, or to loopback");
+    // Behind a proxy, a name is the proxy's to resolve.
+    const bool direct = !target.host.empty() && !target.proxied();
+    entries_.push_back({target, direct && target.ips.empty()});
+    SetIps(entries_.size() - 1,
+           direct ? target.ips : std::vector<std::string>{""});
   }
-  return best;
+  return entries_.empty() ? absl::InvalidArgumentError("there is no address")
+                          : SetToken(options.token);
+}
+
+// A replica that goes lasts as long as the calls on it.
+void Replicas::SetIps(size_t entry, std::vector<std::string> ips) {
+  std::vector<std::shared_ptr<Replica>>& replicas = entries_[entry].replicas;
+  std::erase_if(replicas, [&](const auto& replica) {
+    return std::erase(ips, replica->ip()) == 0;
+  });
+  for (const std::string& ip : ips) {
+    if (std::ranges::find(replicas, ip, &Replica::ip) == replicas.end())
+      replicas.push_back(std::make_shared<Replica>(
+          Dialer(dialing_, entries_[entry].target, ip), entry));
+  }
+}
+
+void Replicas::Refresh(size_t entry, bool failing) {
+  Entry& name = entries_[entry];
+  if (!name.needs_lookups) return;
+  const Clock::time_point now = Clock::now();
+  if (name.lookup.valid()) {
+    if (name.lookup.wait_for(Clock::duration()) != std::future_status::ready) {
+      name.asked = now;
+      return;
+    }
+    const Resolution found = name.lookup.get();
+    name.failure = found.status();
+    // Servers do not stop because their name server has.
+    if (found.ok()) SetIps(entry, *found);
+  }
+  if (name.asked > now - (failing || name.replicas.empty()
+                              ? kAddressesStandFailing
+                              : kAddressesStand))
+    return;
+  name.asked = now;
+  name.lookup = Resolve(name.target);
+}
+
+Replicas::Choice Replicas::Pick(const Wish& wish) {
+  const std::lock_guard lock(mutex_);
+  Choice choice;
+  std::vector<std::shared_ptr<Replica>> left;
+  bool resolving = false;
+  for (size_t i = 0; i < entries_.size(); ++i) {
+    Refresh(i, wish.failing);
+    const Entry& entry = entries_[i];
+    resolving |= entry.lookup.valid();
+    if (entry.replicas.empty())
+      choice.unresolved =
+          entry.failure.ok()
+              ? absl::UnavailableError("no answer yet for the name " +
+                                       entry.target.host)
+              : entry.failure;
+    for (const std::shared_ptr<Replica>& replica : entry.replicas) {
+      if (std::ranges::find(wish.tried, replica) == wish.tried.end())
+        left.push_back(replica);
+    }
+  }
+  if (left.empty()) {
+    choice.pending = resolving && wish.tried.empty();
+    return choice;
+  }
+  // With no choice to make, health is not asked for.
+  if (left.size() == 1 && wish.tried.empty()) {
+    choice.pending = resolving && wish.patient &&
+                     left[0]->channel()->GetState(false) != GRPC_CHANNEL_READY;
+    if (!choice.pending) choice.replica = left[0];
+    return choice;
+  }
+  std::vector<std::shared_ptr<Replica>> best;
+  std::pair<Health, bool> top = {Health::kSilent, false};
+  bool checking = false;
+  for (const std::shared_ptr<Replica>& replica : left) {
+    const Replica::Standing standing = replica->standing();
+    checking |= !standing.recent;
+    const std::pair rank = {standing.health, standing.recent};
+    if (rank > top) best.clear();
+    if (rank >= top) best.push_back(replica);
+    top = std::max(top, rank);
+  }
+  choice.pending = wish.patient && top != std::pair(Health::kServing, true) &&
+                   (checking || (resolving && top.first < Health::kNotServing));
+  choice.skipped = wish.only_serving && top.first != Health::kServing;
+  if (!choice.pending && !choice.skipped)
+    choice.replica = best[turn_++ % best.size()];
+  return choice;
 }
 
 }  // namespace nines::internal

@@ -9,17 +9,9 @@
 #include "absl/status/status.h"
 #include "google/protobuf/message.h"
 #include "nines/options.h"
-#include "sdk/replicas.h"
+#include "sdk/attempts.h"
 
 namespace nines::internal {
-
-struct Rpc {
-  // Looks the call up in the schema.
-  explicit Rpc(const std::string& name);
-
-  std::string path;
-  bool repeatable;
-};
 
 class Transport {
  public:

@@ -1,13 +1,10 @@
 #include "nines/client.h"
 
-#include <grpcpp/generic/async_generic_service.h>
-#include <grpcpp/server_builder.h>
-
-#include <atomic>
 #include <cstdlib>
 #include <thread>
 
 #include "nines/mock_connection.h"
+#include "tests/sdk/fake_server.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
@@ -16,38 +13,16 @@ namespace {
 
 using std::chrono::milliseconds;
 
-// Fails every call with one code, and counts them.
-class FailingServer : public grpc::CallbackGenericService {
+// Fails every call with one code.
+class FailingServer : public FakeServer {
  public:
-  explicit FailingServer(grpc::StatusCode code) : code_(code) {
-    server_ = grpc::ServerBuilder()
-                  .AddListeningPort("127.0.0.1:0",
-                                    grpc::InsecureServerCredentials(), &port_)
-                  .RegisterCallbackGenericService(this)
-                  .BuildAndStart();
+  explicit FailingServer(grpc::StatusCode code) {
+    Answer({{static_cast<absl::StatusCode>(code), "as planned"}});
   }
   Client Connect(RetryPolicy retry = {3, milliseconds(1),
                                       milliseconds(4)}) const {
-    return Client("127.0.0.1:" + std::to_string(port_), {.retry = retry});
+    return Client(address(), {.retry = retry});
   }
-  int TakeCount() { return calls_.exchange(0); }
-
- private:
-  grpc::ServerGenericBidiReactor* CreateReactor(
-      grpc::GenericCallbackServerContext* /*context*/) override {
-    struct Reactor : grpc::ServerGenericBidiReactor {
-      void OnDone() override { delete this; }
-    };
-    ++calls_;
-    auto* reactor = new Reactor;
-    reactor->Finish({code_, "as planned"});
-    return reactor;
-  }
-
-  grpc::StatusCode code_;
-  std::atomic<int> calls_ = 0;
-  int port_ = 0;
-  std::unique_ptr<grpc::Server> server_;
 };
 
 TEST(Client, RepeatsOnlyWhatIsSafeToRepeat) {
@@ -60,6 +35,7 @@ TEST(Client, RepeatsOnlyWhatIsSafeToRepeat) {
   EXPECT_TRUE(absl::IsUnavailable(
       client.ComputeRoutes({}, [](const v1::Route&) { return true; })));
   EXPECT_EQ(server.TakeCount(), 3);
+  server.keeps_keys = false;
   EXPECT_TRUE(absl::IsUnavailable(client.DeleteTopology({}).status()));
   EXPECT_EQ(server.TakeCount(), 1);
 }
@@ -145,6 +121,43 @@ TEST(Client, WorksOverAMock) {
   EXPECT_EQ(Value(client.Route("n", "a", "b", 0.5)).unavailability(), 0.25);
   EXPECT_EQ(Value(client.AsyncComputeRoute(request).get()).unavailability(),
             0.25);
+}
+
+TEST(Client, ATimeoutIsForAllOfAJob) {
+  // Each call takes 60 ms.
+  struct Slow : Connection {
+    absl::StatusOr<v1::Job> Note(const CallOptions& options) {
+      timeouts.push_back(options.timeout.value_or(milliseconds::max()).count());
+      std::this_thread::sleep_for(milliseconds(60));
+      return v1::Job();
+    }
+    absl::StatusOr<v1::Job> StartJob(const v1::StartJobRequest&,
+                                     const CallOptions& options) override {
+      return Note(options);
+    }
+    absl::Status WatchJob(const v1::WatchJobRequest&,
+                          const Reader<v1::JobEvent>&,
+                          const CallOptions& options) override {
+      return Note(options).status();
+    }
+    absl::StatusOr<v1::Job> GetJob(const v1::GetJobRequest&,
+                                   const CallOptions& options) override {
+      return Note(options);
+    }
+    absl::StatusOr<v1::DeleteJobResponse> DeleteJob(
+        const v1::DeleteJobRequest&, const CallOptions& options) override {
+      Value(Note(options));
+      return v1::DeleteJobResponse();
+    }
+
+    std::vector<int64_t> timeouts;
+  };
+  const auto slow = std::make_shared<Slow>();
+  Client(slow).Run({}, {}, {.timeout = milliseconds(1000)}).IgnoreError();
+  using testing::Le;
+  // The deletion may overrun by 50 ms.
+  EXPECT_THAT(slow->timeouts,
+              testing::ElementsAre(1000, Le(940), Le(880), Le(870)));
 }
 
 using LiveClient = ServiceTest;

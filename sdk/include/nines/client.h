@@ -81,10 +81,12 @@ class Client {
   //
   // A call with one response blocks. Its two Async forms give a future, or call
   // back; they copy the request and outlive the client. A callback runs on one
-  // of gRPC's threads, and must not block.
+  // of the SDK's threads, and must not block.
   //
   // A call with a reader blocks until its stream ends or the reader returns
   // false. It is retried only if nothing has arrived yet.
+  //
+  // Patches and deletions are retried too: see CallOptions::idempotency_key.
 
   // Says which version is serving.
   absl::StatusOr<v1::ServerInfo> GetServerInfo(
@@ -130,7 +132,7 @@ class Client {
       const v1::ListTopologiesRequest& request, const CallOptions& options,
       const Callback<v1::ListTopologiesResponse>& done) const;
 
-  // Deletes a topology with all its revisions. Not retried.
+  // Deletes a topology with all its revisions.
   absl::StatusOr<v1::DeleteTopologyResponse> DeleteTopology(
       const v1::DeleteTopologyRequest& request,
       const CallOptions& options = {}) const;
@@ -142,7 +144,7 @@ class Client {
       const Callback<v1::DeleteTopologyResponse>& done) const;
 
   // Changes some elements, or marks them down or up, and names the reservations
-  // that this impairs. Not retried.
+  // that this impairs.
   absl::StatusOr<v1::PatchTopologyResponse> PatchTopology(
       const v1::PatchTopologyRequest& request,
       const CallOptions& options = {}) const;
@@ -529,7 +531,7 @@ class Client {
                       const CallOptions& options,
                       const Callback<v1::Job>& done) const;
 
-  // Deletes a job that has ended. Not retried.
+  // Deletes a job that has ended.
   absl::StatusOr<v1::DeleteJobResponse> DeleteJob(
       const v1::DeleteJobRequest& request,
       const CallOptions& options = {}) const;
