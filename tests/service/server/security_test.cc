@@ -111,7 +111,9 @@ TEST_F(Secured, EveryCallIsRefusedWithoutTheRightCredentials) {
        {With(forged), With(std::nullopt, kAdminToken),
         With(TlsOptions{other.certificate()}, kAdminToken)}) {
     for (const auto& [call, status] : CallAll(client))
-      EXPECT_TRUE(absl::IsUnavailable(status)) << call << status;
+      EXPECT_TRUE(absl::IsUnauthenticated(status) ||
+                  absl::IsFailedPrecondition(status))
+          << call << status;
   }
 }
 
@@ -132,8 +134,8 @@ TEST_F(Secured, EachRoleAllowsJustItsCalls) {
 
 TEST_F(Secured, ACertificateCanBeRequiredAndProbesNeedNone) {
   Start({"--require-client-cert", "--probe-listen", "0"});
-  EXPECT_TRUE(
-      absl::IsUnavailable(WithToken(kAdminToken).GetServerInfo({}).status()));
+  EXPECT_THAT(WithToken(kAdminToken).GetServerInfo({}),
+              FailsWith(v1::ERROR_REASON_UNAUTHENTICATED, "requires a client"));
   EXPECT_TRUE(With(authority_.Issue("viewer")).GetServerInfo({}).ok());
   const std::string probes = server_->AwaitLine("probes on ");
   EXPECT_TRUE(Serving(probes));
