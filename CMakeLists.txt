@@ -33,7 +33,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 # For all but core. A sanitizer's tests take less time than optimising for them would; a fuzzer's
 # do not, and nor do the readers' under AddressSanitizer.
-set(NINES_LIGHT_OPTIMISATION -O1)
+set(NINES_LIGHT_OPTIMISATION -O1 CACHE STRING "How all but core is optimised")
 if(NINES_SANITIZE AND NOT NINES_SANITIZE MATCHES fuzzer)
   set(NINES_LIGHT_OPTIMISATION -O0)
 endif()
