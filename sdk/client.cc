@@ -26,7 +26,7 @@ absl::StatusOr<JobHandle> Client::Start(const v1::JobSpec& spec,
   v1::StartJobRequest request;
   request.set_id(id.empty() ? internal::RandomId(64) : id);
   *request.mutable_spec() = spec;
-  const absl::Status status = StartJob(request, options).status();
+  absl::Status status = StartJob(request, options).status();
   if (!status.ok()) return status;
   return Job(request.id());
 }

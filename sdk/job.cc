@@ -9,7 +9,7 @@ absl::StatusOr<v1::Job> JobHandle::Wait(const OnProgress& on_progress,
   v1::WatchJobRequest request;
   request.set_id(id_);
   const internal::Countdown countdown(options);
-  const absl::Status status = internal::Resume(
+  absl::Status status = internal::Resume(
       countdown, [&](const CallOptions& rest, const auto& arrived) {
         return connection_->WatchJob(
             request,

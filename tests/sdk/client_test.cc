@@ -5,6 +5,7 @@
 
 #include "nines/mock_connection.h"
 #include "tests/sdk/fake_server.h"
+#include "tests/support/probes.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
 
@@ -186,6 +187,11 @@ TEST_F(LiveClient, AReaderMayEndAStreamEarly) {
   Check(client_.ComputeRoutes(
       request, [&](const v1::Route&) { return ++received < 2; }));
   EXPECT_EQ(received, 2);
+}
+
+// Or the SDK would take it for an older one, and repeat no deletion.
+TEST_F(LiveClient, TheServerSaysThatItKeepsKeys) {
+  EXPECT_TRUE(Serving(server_->address(), kIdempotencyKey));
 }
 
 TEST(Client, SaysWhenTheServerLacksACall) {
