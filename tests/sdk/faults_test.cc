@@ -200,6 +200,7 @@ class TlsFaults : public testing::Test {
 
 TEST_F(TlsFaults, EachIsNamedAtOnce) {
   using absl::StatusCode;
+  using std::chrono::days;
   const auto server = Start(authority_);
   const std::string secure = server->address();
   const FakeServer plain;
@@ -208,10 +209,6 @@ TEST_F(TlsFaults, EachIsNamedAtOnce) {
   RunProgram({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
               "ec_paramgen_curve:P-256", "-noenc", "-subj", "/CN=Stray",
               "-keyout", stray + ".key", "-out", stray});
-  const std::string old = scratch_.Path("old");
-  RunProgram({"openssl", "x509", "-in", stray, "-CA", ca, "-CAkey",
-              ca.substr(0, ca.rfind('.')) + ".key", "-days", "-1", "-out",
-              old});
   struct Case {
     std::string address;
     std::optional<TlsOptions> tls;
@@ -225,8 +222,11 @@ TEST_F(TlsFaults, EachIsNamedAtOnce) {
             StatusCode::kUnauthenticated, "authority /CN=Stray is not among"},
            {secure, Forged(), StatusCode::kUnauthenticated,
             "refuses the client certificate"},
-           {secure, TlsOptions{ca, old, stray + ".key"},
+           {secure,
+            authority_.Issue("old", {.from = days(-2), .until = days(-1)}),
             StatusCode::kUnauthenticated, "has expired"},
+           {secure, authority_.Issue("early", {.from = days(1)}),
+            StatusCode::kUnauthenticated, "not valid yet"},
            {secure, TlsOptions{ca, good_.certificate_file, own_.key_file},
             StatusCode::kInvalidArgument, "key is not that of"},
            {secure, other_.Issue("lost"), StatusCode::kFailedPrecondition,
