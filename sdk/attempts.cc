@@ -26,6 +26,8 @@ constexpr size_t kUploadBytes = 32 << 10;
 constexpr milliseconds kPatience{1000};
 // A watch that was open so long had reached a server that worked.
 constexpr milliseconds kEstablished{1000};
+// So many attempts that cross a GOAWAY do not count.
+constexpr int kFreeGoaways = 2;
 
 Clock::time_point DeadlineOf(std::optional<milliseconds> timeout) {
   // Beyond a century, the sum could overflow.
@@ -152,7 +154,7 @@ Attempts::Step Attempts::Next() {
   }
   if (choice.replica == nullptr) return EndRound(choice);
   // A name that was slow to resolve is no part of this call's story.
-  if (round_ == 0 && failures_.empty()) error_ = absl::OkStatus();
+  if (!wish_.failing && goaways_ == 0) error_ = absl::OkStatus();
   replica_ = choice.replica;
   keeps_keys_.reset();
   return Begin();
@@ -220,6 +222,14 @@ std::optional<absl::Status> Attempts::Conclude() {
       return WithNote(status,
                       "the change may have been made, and this server is too "
                       "old to repeat it safely");
+  }
+  // A connection that has reached its age says nothing of its server. gRPC
+  // repeats most calls that cross the GOAWAY, but not all.
+  if (unexplained && !begun_ && absl::StartsWith(status.message(), "GOAWAY") &&
+      ++goaways_ <= kFreeGoaways) {
+    replica_ = nullptr;
+    Remember(status);
+    return std::nullopt;
   }
   return NoteFailure(status, unconnected);
 }

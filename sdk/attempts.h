@@ -92,6 +92,7 @@ class Attempts {
   grpc::ByteBuffer question_;
 
   int round_ = 0;
+  int goaways_ = 0;
   Clock::time_point round_start_;
   Clock::time_point patient_until_;
   Replicas::Wish wish_;
