@@ -3,6 +3,9 @@
 # which leaves standard output to the program.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# Three slots a core, as NINES_SLOTS_OF_A_CORE in tests/CMakeLists.txt.
+# shellcheck disable=SC2034
+ctest_options=(-j "$((3 * $(nproc)))" --output-on-failure --no-tests=error)
 
 # install_packages GROUP: what is missing of packages.txt, down to that group.
 install_packages() {

@@ -1,4 +1,15 @@
 find_package(GTest CONFIG REQUIRED)
+include(GoogleTest)
+
+# deploy/test gives ctest this many slots for each core. A test that mostly waits takes just one.
+set(NINES_SLOTS_OF_A_CORE 3)
+set(waiting *Faults.*)
+
+# nines_discover(TARGET PREFIX FILTER PROPERTY VALUE ...)
+function(nines_discover target prefix filter)
+  gtest_discover_tests(${target} TEST_PREFIX "${prefix}" TEST_FILTER ${filter}
+    DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 300 ${ARGN})
+endfunction()
 
 # nines_test(NAME SOURCES a_test.cc ... USES target ...): ctest labels its tests NAME.
 function(nines_test name)
@@ -13,11 +24,8 @@ function(nines_test name)
     target_precompile_headers(${name} PRIVATE <gmock/gmock.h> <random> <stop_token> <thread>)
   endif()
   nines_warnings(${name})
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    TEST_FILTER -Replicas.*
-    PROPERTIES TIMEOUT 300 LABELS ${name})
+  nines_discover(${name} "" -Replicas.*:${waiting} PROCESSORS ${NINES_SLOTS_OF_A_CORE} LABELS ${name})
 endfunction()
-include(GoogleTest)
 
 # nines_link_first(TEST LIBRARY...): among the sanitizers' checks Clang inlines little, and of a
 # template's copies the linker keeps the first. So the optimised libraries go before a test's objects.
@@ -80,6 +88,7 @@ file(GLOB_RECURSE service_tests CONFIGURE_DEPENDS sdk/*_test.cc service/*_test.c
 list(FILTER service_tests EXCLUDE REGEX "concurrency_test|/tests/service/formats/")
 nines_test(service_tests SOURCES ${service_tests} USES nines_test_support nines_service_cli)
 add_dependencies(service_tests nines first_route circuit_life)
+nines_discover(service_tests "" ${waiting} LABELS service_tests)
 
 # These two stand apart, so that the sanitizers need not build the rest.
 file(GLOB reader_tests CONFIGURE_DEPENDS service/formats/*_test.cc)
@@ -102,10 +111,9 @@ set_tests_properties(postgresql.stop PROPERTIES FIXTURES_CLEANUP postgres)
 set(storeless Bandwidth Cli Client *Command *Commands Export *Faults Fields Gml Kinds LinkMatching Logs Map Percent PublicData
   Reconnection SharedData Store Tokens WorkerPool)
 list(JOIN storeless ".*:" storeless)
+set(on_postgres FIXTURES_REQUIRED postgres ENVIRONMENT NINES_TEST_POSTGRES=${postgres_state})
 foreach(tests service_tests concurrency_tests)
-  gtest_discover_tests(${tests} TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    TEST_FILTER -${storeless}.*
-    PROPERTIES TIMEOUT 300 FIXTURES_REQUIRED postgres ENVIRONMENT NINES_TEST_POSTGRES=${postgres_state})
+  nines_discover(${tests} postgresql. -${storeless}.* PROCESSORS ${NINES_SLOTS_OF_A_CORE} ${on_postgres})
 endforeach()
 
 # Every build compiles the fuzzer's entry; only deploy/fuzz can link it.

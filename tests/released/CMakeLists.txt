@@ -21,6 +21,4 @@ foreach(release ${releases})
   endforeach()
 endforeach()
 
-gtest_discover_tests(released_tests TEST_PREFIX postgresql. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-  TEST_FILTER Released/Backups.*
-  PROPERTIES TIMEOUT 300 FIXTURES_REQUIRED postgres ENVIRONMENT NINES_TEST_POSTGRES=${postgres_state})
+nines_discover(released_tests postgresql. Released/Backups.* PROCESSORS ${NINES_SLOTS_OF_A_CORE} ${on_postgres})
