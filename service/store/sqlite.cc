@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <mutex>
 #include <unordered_map>
 
 #include "absl/cleanup/cleanup.h"
 #include "service/base/status.h"
 #include "service/store/migrations.h"
+#include "service/store/patient_mutex.h"
 
 namespace nines {
 namespace {
@@ -114,7 +114,7 @@ class SqliteDatabase final : public Database, private Transaction {
 
  private:
   absl::Status Run(const char* begin, const Work& work) {
-    const std::lock_guard lock(mutex_);
+    NINES_ASSIGN_OR_RETURN(const PatientMutex::Held held, mutex_.Take());
     NINES_RETURN_IF_ERROR(Execute(begin));
     const absl::Cleanup roll_back = [&] {
       // A commit ends the transaction, and so do some failures.
@@ -164,7 +164,7 @@ class SqliteDatabase final : public Database, private Transaction {
     return Texts("SELECT name FROM sqlite_master WHERE type = 'table'", {});
   }
 
-  std::mutex mutex_;
+  PatientMutex mutex_;
   Handle handle_;
   std::unordered_map<std::string, Statement> statements_;
 };

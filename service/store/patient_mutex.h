@@ -1,0 +1,47 @@
+// A mutex that is held while the store works, and so perhaps for long: through
+// a backup, or a statement that gets no answer. Whoever waits for it gives up
+// with the thread's patience, however patient its holder is.
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "service/base/status.h"
+#include "service/store/patience.h"
+
+namespace nines {
+
+class PatientMutex {
+ public:
+  using Held = std::unique_lock<PatientMutex>;
+
+  // One that is free is taken even if the patience is at an end.
+  absl::StatusOr<Held> Take() {
+    const Patience& patience = CurrentPatience();
+    std::unique_lock lock(mutex_);
+    if (freed_.wait_until(lock, patience.stop, patience.deadline,
+                          [&] { return !taken_; })) {
+      taken_ = true;
+      return Held(*this, std::adopt_lock);
+    }
+    if (patience.stop.stop_requested()) return absl::CancelledError();
+    return Error(v1::ERROR_REASON_STORE_UNAVAILABLE,
+                 "the store did not answer in time: it is busy with other "
+                 "work, such as a backup");
+  }
+
+ private:
+  friend Held;
+
+  void unlock() {  // NOLINT(readability-identifier-naming)
+    const std::lock_guard lock(mutex_);
+    taken_ = false;
+    freed_.notify_one();
+  }
+
+  std::mutex mutex_;
+  std::condition_variable_any freed_;
+  bool taken_ = false;
+};
+
+}  // namespace nines
