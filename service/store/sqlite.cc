@@ -1,6 +1,9 @@
 #include "service/store/sqlite.h"
 
+#include <fcntl.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -169,18 +172,39 @@ class SqliteDatabase final : public Database, private Transaction {
   std::unordered_map<std::string, Statement> statements_;
 };
 
+int OpenFile(const std::string& path, int flags, Handle& handle) {
+  sqlite3* opened = nullptr;
+  const int code = sqlite3_open_v2(
+      path.c_str(), &opened,
+      SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | flags, nullptr);
+  handle.reset(opened);
+  return code;
+}
+
+// SQLite would let everyone read a new file. It gives the log the store's mode.
+int CreateFile(const std::string& path, Handle& handle) {
+  constexpr mode_t kOwnerAlone = 0600;
+  // Best from the start, but only SQLite knows the file that a URI names.
+  if (!path.starts_with("file:")) {
+    const int file =
+        open(path.c_str(), O_CREAT | O_WRONLY | O_CLOEXEC, kOwnerAlone);
+    if (file >= 0) close(file);
+  }
+  const int code = OpenFile(path, SQLITE_OPEN_CREATE, handle);
+  if (code == SQLITE_OK)
+    chmod(sqlite3_db_filename(handle.get(), "main"), kOwnerAlone);
+  return code;
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Database>> OpenSqlite(const std::string& path) {
   // To SQLite, no name means a temporary store.
   if (path.empty()) return BadRequest("the store's file name is empty");
-  sqlite3* opened = nullptr;
-  const int code = sqlite3_open_v2(
-      path.c_str(), &opened,
-      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
-      nullptr);
-  Handle handle(opened, sqlite3_close_v2);
-  if (code != SQLITE_OK) return Failure(opened, code);
+  Handle handle(nullptr, sqlite3_close_v2);
+  int code = OpenFile(path, 0, handle);
+  if (code == SQLITE_CANTOPEN) code = CreateFile(path, handle);
+  if (code != SQLITE_OK) return Failure(handle.get(), code);
   auto database = std::make_unique<SqliteDatabase>(std::move(handle));
   NINES_RETURN_IF_ERROR(database->Start());
   return database;

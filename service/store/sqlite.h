@@ -7,6 +7,7 @@
 namespace nines {
 
 // Refuses a file that is damaged, locked, foreign or too new, without writing.
+// A new file is for its owner alone; one that exists keeps its mode.
 absl::StatusOr<std::unique_ptr<Database>> OpenSqlite(const std::string& path);
 
 }  // namespace nines
