@@ -1,12 +1,13 @@
 // nines backup, restore and audit.
-#include <filesystem>
 #include <fstream>
 
 #include "service/cli/commands.h"
+#include "service/cli/interrupt.h"
 #include "service/cli/print.h"
 #include "service/cli/session.h"
 #include "service/formats/dates.h"
 #include "service/store/backup.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
@@ -19,12 +20,14 @@ struct StoreArguments {
 
 absl::Status Download(Session& session, const std::string& path) {
   std::ofstream file(path, std::ios::binary);
+  CallOptions options = session.options();
+  options.stop = CurrentPatience().stop;
   NINES_RETURN_IF_ERROR(session.client().BackUpStore(
       {},
       [&](const v1::BackupChunk& chunk) {
         return !(file << chunk.content()).fail();
       },
-      session.options()));
+      options));
   file.close();
   return file ? absl::OkStatus()
               : BadRequest("cannot write the backup; is the disk full?");
@@ -33,26 +36,20 @@ absl::Status Download(Session& session, const std::string& path) {
 absl::Status BackUp(StoreArguments& arguments) {
   if (arguments.session.remote() == !arguments.store.empty())
     return BadRequest("give just one of --server and --store");
-  if (arguments.session.remote()) {
-    NINES_RETURN_IF_ERROR(arguments.session.Connect());
-    return CreateBackup(arguments.file, [&](const std::string& draft) {
-      return Download(arguments.session, draft);
-    });
-  }
-  // Opening a file that is missing would make an empty store.
-  if (std::error_code unknown;
-      !IsUri(arguments.store) &&
-      !std::filesystem::exists(arguments.store, unknown))
-    return BadRequest("there is no store ", Quote(arguments.store));
-  NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> database,
-                         OpenStore(arguments.store));
+  if (!arguments.session.remote())
+    return BackUpTo(arguments.file, arguments.store);
+  NINES_RETURN_IF_ERROR(arguments.session.Connect());
   return CreateBackup(arguments.file, [&](const std::string& draft) {
-    return CopyStore(*database, draft);
+    return Download(arguments.session, draft);
   });
 }
 
-absl::StatusOr<Exit> DoneUnless(const absl::Status& status) {
-  NINES_RETURN_IF_ERROR(status);
+// Ctrl-C ends the work by its patience, so that it removes its drafts.
+absl::StatusOr<Exit> UntilInterrupted(
+    const std::function<absl::Status()>& work) {
+  const Interrupt interrupt;
+  const WithPatience patience({.stop = interrupt.token()});
+  NINES_RETURN_IF_ERROR(work());
   return Exit::kDone;
 }
 
@@ -97,15 +94,18 @@ void AddStoreCommands(Command& program) {
       "postgresql://…, or a file that no server holds; instead of --server",
       arguments.store);
   arguments.session.AddServerOptions(backup);
-  backup.Run([&] { return DoneUnless(BackUp(arguments)); });
+  backup.Run(
+      [&] { return UntilInterrupted([&] { return BackUp(arguments); }); });
 
   Command restore = program.Subcommand(
       "restore", "Fill an empty store, of either kind, from a backup");
   restore.Required("FILE", "The backup", arguments.file);
   restore.Text("--store", "STORE", "postgresql://…, or a new file",
                arguments.store, Command::Times::kOnce);
-  restore.Run(
-      [&] { return DoneUnless(Restore(arguments.file, arguments.store)); });
+  restore.Run([&] {
+    return UntilInterrupted(
+        [&] { return Restore(arguments.file, arguments.store); });
+  });
 
   AddAudit(program.Subcommand("audit", "List who changed what on a server"));
 }

@@ -11,6 +11,11 @@
 #include "service/base/status.h"
 #include "service/store/audit.h"
 #include "service/store/batch.h"
+#include "service/store/migrations.h"
+#include "service/store/postgres.h"
+#include "service/store/postgres_session.h"
+#include "service/store/private_files.h"
+#include "service/store/sqlite.h"
 
 namespace nines {
 namespace {
@@ -55,6 +60,7 @@ absl::Status CopyTable(const StoreTable& table, Transaction& from,
   const auto key_size =
       1 + std::ranges::count(std::string_view(table.key), ',');
   for (std::vector<SqlValue> last;;) {
+    NINES_RETURN_IF_ERROR(MayGoOnCopying());
     const std::string after = last.empty()
                                   ? ""
                                   : absl::StrCat(" WHERE (", table.key, ") > ",
@@ -82,36 +88,52 @@ absl::Status CopyTable(const StoreTable& table, Transaction& from,
   }
 }
 
-absl::Status Copy(Database& from, const std::string& to, bool restoring) {
-  NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> target, OpenStore(to));
-  return from.Read([&](Transaction& reading) {
-    return target->Write([&](Transaction& writing) -> absl::Status {
-      for (const StoreTable& table : kTables)
-        NINES_RETURN_IF_ERROR(CopyTable(table, reading, writing));
-      return restoring ? Audit(writing, {"restore"}) : absl::OkStatus();
-    });
+// An older format lacks some of the tables.
+absl::Status CopyTables(Transaction& from, Transaction& to) {
+  NINES_ASSIGN_OR_RETURN(const std::vector<std::string> names, to.TableNames());
+  for (const StoreTable& table : kTables) {
+    if (std::ranges::count(names, table.name) > 0)
+      NINES_RETURN_IF_ERROR(CopyTable(table, from, to));
+  }
+  return absl::OkStatus();
+}
+
+// Refuses a database without tables, which a server would take for a new store.
+absl::StatusOr<int> FormatToCopy(Transaction& transaction) {
+  NINES_ASSIGN_OR_RETURN(const int format, StoreFormat(transaction));
+  if (format == 0) return BadRequest("there is no store: it has no tables");
+  return format;
+}
+
+// Copies one moment's state into an empty file.
+absl::Status CopyToDraft(Database& from, const std::string& draft) {
+  NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> target,
+                         OpenSqlite(draft));
+  return from.Read([&](Transaction& reading) -> absl::Status {
+    NINES_ASSIGN_OR_RETURN(const int format, FormatToCopy(reading));
+    NINES_RETURN_IF_ERROR(Migrate(*target, format));
+    return target->Write(
+        [&](Transaction& writing) { return CopyTables(reading, writing); });
   });
 }
 
-absl::Status CannotWrite(const std::string& path,
-                         const std::error_code& error) {
-  return BadRequest("cannot write ", path, ": ", error.message());
+absl::Status CheckIsStore(const std::string& path) {
+  NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> store,
+                         OpenSqlite(path));
+  return store->Fetch(FormatToCopy).status();
 }
 
-// Runs `work` with the path of an empty file that only this user can read, in a
-// folder under `parent` that is removed afterwards.
-absl::Status WithDraft(
-    const fs::path& parent,
-    const std::function<absl::Status(const std::string&)>& work) {
-  std::string folder = parent / "nines-backup-XXXXXX";
-  if (mkdtemp(folder.data()) == nullptr)
-    return CannotWrite(parent, {errno, std::generic_category()});
-  const std::string draft = folder + "/store";
-  close(open(draft.c_str(), O_CREAT | O_WRONLY, 0600));
-  absl::Status status = work(draft);
-  std::error_code ignored;
-  fs::remove_all(folder, ignored);
-  return status;
+absl::Status Fill(Database& target, Transaction& reading) {
+  return target.Write([&](Transaction& writing) -> absl::Status {
+    // The usual limit frees the locks of a server that froze. Nobody waits for
+    // those of a restore, and the disk that it reads from may be slow.
+    if (target.shared()) {
+      NINES_RETURN_IF_ERROR(writing.Execute(
+          "SET LOCAL idle_in_transaction_session_timeout = '1h'"));
+    }
+    NINES_RETURN_IF_ERROR(CopyTables(reading, writing));
+    return Audit(writing, {"restore"});
+  });
 }
 
 bool Sync(const std::string& path) {
@@ -129,10 +151,6 @@ fs::path TemporaryFolder() {
 
 }  // namespace
 
-absl::Status CopyStore(Database& from, const std::string& to) {
-  return Copy(from, to, false);
-}
-
 absl::Status CreateBackup(
     const std::string& path,
     const std::function<absl::Status(const std::string&)>& fill) {
@@ -142,11 +160,29 @@ absl::Status CreateBackup(
   const fs::path parent = fs::absolute(path, error).parent_path();
   return WithDraft(parent, [&](const std::string& draft) -> absl::Status {
     NINES_RETURN_IF_ERROR(fill(draft));
-    NINES_RETURN_IF_ERROR(OpenStore(draft).status());
+    NINES_RETURN_IF_ERROR(CheckIsStore(draft));
     if (Sync(draft) && std::rename(draft.c_str(), path.c_str()) == 0 &&
         Sync(parent))
       return absl::OkStatus();
-    return CannotWrite(path, {errno, std::generic_category()});
+    return CannotWrite(path);
+  });
+}
+
+absl::Status BackUpTo(const std::string& path, const std::string& location) {
+  const bool postgres = IsUri(location);
+  std::string name = location;
+  if (postgres) {
+    NINES_ASSIGN_OR_RETURN(name, DescribePostgres(location));
+  } else if (std::error_code error; !fs::exists(location, error) && !error) {
+    return BadRequest("there is no store ", Quote(location));
+  }
+  return CreateBackup(path, [&](const std::string& draft) -> absl::Status {
+    const std::string copy = draft + "-source";
+    if (!postgres) NINES_RETURN_IF_ERROR(CopyStoreFiles(location, copy));
+    const auto source =
+        postgres ? OpenPostgresToRead(location) : OpenSqlite(copy);
+    return At(name,
+              source.ok() ? CopyToDraft(**source, draft) : source.status());
   });
 }
 
@@ -155,7 +191,7 @@ absl::Status StreamBackup(Database& database,
                           const std::function<bool(std::string)>& write) {
   return WithDraft(
       TemporaryFolder(), [&](const std::string& draft) -> absl::Status {
-        NINES_RETURN_IF_ERROR(CopyStore(database, draft));
+        NINES_RETURN_IF_ERROR(CopyToDraft(database, draft));
         std::ifstream file(draft, std::ios::binary);
         std::string piece(1 << 20, '\0');
         while (file.read(piece.data(), std::ssize(piece)).gcount() > 0) {
@@ -173,20 +209,18 @@ absl::Status Restore(const std::string& backup, const std::string& to) {
   return WithDraft(
       TemporaryFolder(), [&](const std::string& draft) -> absl::Status {
         std::error_code error;
-        if (fs::exists(backup + "-wal", error))
+        if (fs::exists(fs::weakly_canonical(backup, error) += "-wal", error))
           return BadRequest(backup,
                             " is a store in use, or left by a crash; make a "
                             "backup of it first");
-        fs::copy_file(backup, draft, fs::copy_options::overwrite_existing,
-                      error);
-        if (!error)
-          fs::permissions(draft, fs::perms::owner_read | fs::perms::owner_write,
-                          error);
-        if (error)
-          return BadRequest("cannot read ", backup, ": ", error.message());
+        NINES_RETURN_IF_ERROR(CopyStoreFiles(backup, draft));
         if (fs::is_empty(draft, error)) return BadRequest(backup, " is empty");
-        const auto source = OpenStore(draft, backup);
-        return source.ok() ? Copy(**source, to, true) : source.status();
+        NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> source,
+                               OpenStore(draft, backup));
+        NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> target,
+                               OpenStore(to));
+        return source->Read(
+            [&](Transaction& reading) { return Fill(*target, reading); });
       });
 }
 

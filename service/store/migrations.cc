@@ -128,12 +128,12 @@ absl::StatusOr<int> FormatNumber(Transaction& transaction) {
   return static_cast<int>(rows[0].Int(0));
 }
 
-absl::Status Migrate(Database& database) {
-  return database.Write([](Transaction& transaction) -> absl::Status {
+absl::Status Migrate(Database& database, int wanted) {
+  return database.Write([&](Transaction& transaction) -> absl::Status {
     NINES_RETURN_IF_ERROR(transaction.TakeTurn(Turn::kMigrating));
     NINES_ASSIGN_OR_RETURN(const int format, StoreFormat(transaction));
-    if (format == CurrentStoreFormat()) return absl::OkStatus();
-    for (size_t step = format; step < kSteps.size(); ++step) {
+    if (format >= wanted) return absl::OkStatus();
+    for (int step = format; step < wanted; ++step) {
       for (const absl::string_view statement :
            absl::StrSplit(kSteps[step], ';')) {
         NINES_RETURN_IF_ERROR(transaction.Execute(absl::StrReplaceAll(
@@ -141,7 +141,7 @@ absl::Status Migrate(Database& database) {
       }
     }
     return transaction.Execute("UPDATE nines_format SET version = $1",
-                               {int64_t{CurrentStoreFormat()}});
+                               {int64_t{wanted}});
   });
 }
 

@@ -13,7 +13,7 @@ absl::StatusOr<int> StoreFormat(Transaction& transaction);
 // The same for a database that is known to be a store.
 absl::StatusOr<int> FormatNumber(Transaction& transaction);
 
-// Takes every step that is due, in one transaction.
-absl::Status Migrate(Database& database);
+// Takes every step that is due up to `wanted`, in one transaction.
+absl::Status Migrate(Database& database, int wanted = CurrentStoreFormat());
 
 }  // namespace nines
