@@ -30,7 +30,7 @@ struct StoreTable {
   int64_t page;
 };
 
-constexpr std::array<StoreTable, 17> kTables = {
+constexpr std::array<StoreTable, 18> kTables = {
     {{"audit", "place", 1000},
      {"diversity", "topology, other, id", 1000},
      {"impairments", "topology, id", 1000},
@@ -41,6 +41,7 @@ constexpr std::array<StoreTable, 17> kTables = {
      {"link_loads", "topology, link", 1000},
      {"link_slots", "topology, link", 1000},
      {"link_users", "topology, link, bucket", 1000},
+     {"receipts", "principal, id", 100},
      {"reservation_events", "topology, sequence", 1000},
      {"reservation_tags", "topology, tag, id", 1000},
      {"reservations", "topology, id", 1000},

@@ -92,6 +92,15 @@ CREATE TABLE reservation_tags (
 CREATE TABLE works (
   topology TEXT NOT NULL, id TEXT NOT NULL, ends BIGINT NOT NULL,
   works BYTEA NOT NULL, PRIMARY KEY (topology, id)))",
+
+    // Every record starts in no batch: see audit_cursor.h.
+    R"(
+ALTER TABLE audit ADD COLUMN batch BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX audit_by_batch ON audit (batch, place);
+CREATE TABLE receipts (
+  principal TEXT NOT NULL, id TEXT NOT NULL, fingerprint TEXT NOT NULL,
+  expires BIGINT NOT NULL, answer BYTEA NOT NULL, PRIMARY KEY (principal, id));
+CREATE INDEX receipts_by_expiry ON receipts (expires))",
 };
 
 }  // namespace
