@@ -64,7 +64,7 @@ inline constexpr std::array kTopics = {
     Topic::kJobsCancelled, Topic::kReservationEvents};
 
 // What only one transaction at a time may do, where there is no row to lock.
-enum class Turn { kMigrating, kQueueing };
+enum class Turn { kMigrating, kQueueing, kBatchingAudit };
 
 // Whether a SELECT locks its rows, and what it does about those that are
 // locked.
