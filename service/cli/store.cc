@@ -1,6 +1,8 @@
 // nines backup, restore and audit.
 #include <fstream>
+#include <iostream>
 
+#include "service/base/change_signal.h"
 #include "service/cli/commands.h"
 #include "service/cli/interrupt.h"
 #include "service/cli/print.h"
@@ -53,6 +55,52 @@ absl::StatusOr<Exit> UntilInterrupted(
   return Exit::kDone;
 }
 
+void PrintRecords(const v1::ListAuditRecordsResponse& listed) {
+  TextRows rows = {{"Time", "Who", "Action", "Topology", "Id", "Detail"}};
+  for (const v1::AuditRecord& record : listed.records())
+    rows.push_back({Time(record.time()), record.principal(), record.action(),
+                    record.topology(), record.id(), record.detail()});
+  PrintTable(rows);
+  if (!listed.next_cursor().empty())
+    std::cout << "Next cursor: " << Printable(listed.next_cursor()) << "\n";
+}
+
+// All that follows the request's cursor, which it moves on.
+absl::StatusOr<v1::ListAuditRecordsResponse> CatchUp(
+    const Session& session, v1::ListAuditRecordsRequest& request,
+    const std::stop_token& stop) {
+  CallOptions options = session.options();
+  options.stop = stop;
+  request.set_page_size(1000);
+  v1::ListAuditRecordsResponse all;
+  for (bool more = true; more;) {
+    NINES_ASSIGN_OR_RETURN(const v1::ListAuditRecordsResponse page,
+                           session.client().ListAuditRecords(request, options));
+    if (page.next_cursor().empty())
+      return absl::UnimplementedError("the server is too old to have cursors");
+    all.MergeFrom(page);
+    request.set_cursor(page.next_cursor());
+    more = page.more();
+  }
+  all.clear_more();
+  return all;
+}
+
+absl::StatusOr<Exit> FollowRecords(const Session& session,
+                                   v1::ListAuditRecordsRequest& request) {
+  const Interrupt interrupt;
+  if (request.cursor().empty()) request.set_cursor("start");
+  for (bool first = true;; first = false) {
+    const auto listed = CatchUp(session, request, interrupt.token());
+    if (interrupt.token().stop_requested()) return Exit::kDone;
+    NINES_RETURN_IF_ERROR(listed.status());
+    if ((first || !listed->records().empty()) && !session.PrintedJson(*listed))
+      PrintRecords(*listed);
+    std::cout.flush();
+    Pause(std::chrono::seconds(1), interrupt.token());
+  }
+}
+
 void AddAudit(Command command) {
   auto& session = command.Arguments<Session>();
   auto& request = command.Arguments<v1::ListAuditRecordsRequest>();
@@ -67,17 +115,27 @@ void AddAudit(Command command) {
             ToTimestamp(absl::ToUnixMicros(moment.earliest));
         return absl::OkStatus();
       });
+  command.Option("--cursor", "CURSOR",
+                 "To miss none: start, and then the cursor printed last",
+                 [&](const std::string& text) {
+                   request.set_cursor(text);
+                   // As from a script that has lost its cursor.
+                   return text.empty()
+                              ? BadRequest("it is empty; the first is start")
+                              : absl::OkStatus();
+                 });
+  bool& follow = command.Arguments<bool>();
+  command.Flag("--follow", "Go on printing new records, until Ctrl-C", follow);
   session.AddServerOptions(command);
   command.Run([&]() -> absl::StatusOr<Exit> {
     NINES_RETURN_IF_ERROR(session.ConnectToServer());
+    if (follow) return FollowRecords(session, request);
     NINES_ASSIGN_OR_RETURN(
-        const auto all, session.AllPages(&Client::ListAuditRecords, request));
-    if (session.PrintedJson(all)) return Exit::kDone;
-    TextRows rows = {{"Time", "Who", "Action", "Topology", "Id", "Detail"}};
-    for (const v1::AuditRecord& record : all.records())
-      rows.push_back({Time(record.time()), record.principal(), record.action(),
-                      record.topology(), record.id(), record.detail()});
-    PrintTable(rows);
+        const auto all,
+        request.cursor().empty()
+            ? session.AllPages(&Client::ListAuditRecords, request)
+            : CatchUp(session, request, {}));
+    if (!session.PrintedJson(all)) PrintRecords(all);
     return Exit::kDone;
   });
 }

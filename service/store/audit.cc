@@ -45,22 +45,29 @@ absl::Status AuditAll(Transaction& transaction,
         absl::StrCat(PlaceAt(now), absl::Hex(serial++, absl::kZeroPad16)));
     values.emplace_back(Seal(record));
   }
-  return InsertRows(transaction, "audit", 2, std::move(values)).status();
+  return InsertRows(transaction, "audit (place, record)", 2, std::move(values))
+      .status();
+}
+
+absl::StatusOr<int64_t> SinceMicros(
+    const v1::ListAuditRecordsRequest& request) {
+  const int64_t seconds = request.since().seconds();
+  if (seconds < 0 || seconds > 253'402'300'799)
+    return BadRequest("`since` must be from the year 1970 to 9999");
+  return ToMicros(request.since());
 }
 
 absl::StatusOr<v1::ListAuditRecordsResponse> ListAudit(
     Transaction& transaction, const v1::ListAuditRecordsRequest& request) {
-  const int64_t seconds = request.since().seconds();
-  if (seconds < 0 || seconds > 253'402'300'799)
-    return BadRequest("`since` must be from the year 1970 to 9999");
+  NINES_ASSIGN_OR_RETURN(const int64_t since, SinceMicros(request));
   v1::ListAuditRecordsResponse response;
   NINES_ASSIGN_OR_RETURN(
-      const Rows rows, ReadPage(transaction,
-                                "SELECT place, record FROM audit WHERE place > "
-                                "$1 ORDER BY place LIMIT $2",
-                                {std::max(request.page_token(),
-                                          PlaceAt(ToMicros(request.since())))},
-                                request, response));
+      const Rows rows,
+      ReadPage(transaction,
+               "SELECT place, record FROM audit WHERE place > "
+               "$1 ORDER BY place LIMIT $2",
+               {std::max(request.page_token(), PlaceAt(since))}, request,
+               response));
   for (const Row& row : rows)
     NINES_RETURN_IF_ERROR(row.Unseal(1, *response.add_records()));
   return response;

@@ -49,6 +49,10 @@ inline absl::Status Audit(Transaction& transaction,
   return AuditAll(transaction, {&change, 1});
 }
 
+// The request's `since`, or zero.
+absl::StatusOr<int64_t> SinceMicros(const v1::ListAuditRecordsRequest& request);
+
+// By time. To follow the records, see audit_cursor.h.
 absl::StatusOr<v1::ListAuditRecordsResponse> ListAudit(
     Transaction& transaction, const v1::ListAuditRecordsRequest& request);
 
