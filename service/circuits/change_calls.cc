@@ -1,6 +1,7 @@
 // The calls that change a topology, which must respect its reservations.
 #include "service/base/call.h"
 #include "service/circuits/ledger.h"
+#include "service/store/receipts.h"
 #include "service/topology/patch.h"
 
 namespace nines {
@@ -58,12 +59,18 @@ Report Make(const v1::PatchTopologyRequest& request,
               preview, call);
 }
 
+template <class Request>
+Report MakeOnce(const Request& request, const Call& call) {
+  return Once(call.database, request,
+              [&] { return Make(request, nullptr, call); });
+}
+
 }  // namespace
 
 absl::StatusOr<v1::TopologyInfo> calls::PutTopology(
     const v1::PutTopologyRequest& request, const Call& call) {
   NINES_ASSIGN_OR_RETURN(const v1::PatchTopologyResponse report,
-                         Make(request, nullptr, call));
+                         MakeOnce(request, call));
   v1::TopologyInfo info = report.info();
   for (const v1::Reservation& reservation : report.impaired())
     info.add_impaired_reservations(reservation.id());
@@ -73,12 +80,12 @@ absl::StatusOr<v1::TopologyInfo> calls::PutTopology(
 
 Report calls::PatchTopology(const v1::PatchTopologyRequest& request,
                             const Call& call) {
-  return Make(request, nullptr, call);
+  return MakeOnce(request, call);
 }
 
 Report calls::SyncTopology(const v1::SyncTopologyRequest& request,
                            const Call& call) {
-  return Make(request, nullptr, call);
+  return MakeOnce(request, call);
 }
 
 Report calls::PreviewChange(const v1::PreviewChangeRequest& request,
@@ -98,8 +105,10 @@ Report calls::PreviewChange(const v1::PreviewChangeRequest& request,
 
 absl::StatusOr<v1::DeleteTopologyResponse> calls::DeleteTopology(
     const v1::DeleteTopologyRequest& request, const Call& call) {
-  return call.ledger.Delete(request.name(), ExpectedRevision(request),
-                            request.force());
+  return Once(call.database, request, [&] {
+    return call.ledger.Delete(request.name(), ExpectedRevision(request),
+                              request.force());
+  });
 }
 
 }  // namespace nines

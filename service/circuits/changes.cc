@@ -1,4 +1,5 @@
 // Putting, patching, syncing and deleting a topology that has books.
+#include "service/circuits/change_receipt.h"
 #include "service/circuits/change_review.h"
 #include "service/circuits/link_identity.h"
 #include "service/revisions/difference.h"
@@ -183,9 +184,10 @@ absl::StatusOr<std::optional<v1::PatchTopologyResponse>> Ledger::TryChange(
                            BookedAmong(books, proposal.guessed));
     overtaken = !booked.empty();
     *proposal.report.mutable_info() = books.snapshot()->info();
-    return overtaken
-               ? Conflict()
-               : ReviewChange(change, before.get(), books, proposal.report);
+    if (overtaken) return Conflict();
+    NINES_RETURN_IF_ERROR(
+        ReviewChange(change, before.get(), books, proposal.report));
+    return KeepReport(books.transaction(), proposal.report);
   };
   const absl::Status status = Transact(change.name, [&](const Opener& open) {
     const auto guard = [&](Transaction& transaction, const SnapshotPtr& newest,
@@ -217,7 +219,8 @@ absl::StatusOr<v1::DeleteTopologyResponse> Ledger::Delete(
                    "; release them, or force the deletion");
     }
     response.mutable_released_reservations()->Assign(ids.begin(), ids.end());
-    return books.ReleaseAll(ids);
+    NINES_RETURN_IF_ERROR(books.ReleaseAll(ids));
+    return KeepReceipt(books.transaction(), response);
   };
   // Nothing is left to assess, so the books are opened on a stand-in, and a
   // topology that cannot be read can go too.

@@ -1,5 +1,6 @@
 #include "service/base/call.h"
 #include "service/jobs/job_queue.h"
+#include "service/store/receipts.h"
 
 namespace nines {
 
@@ -25,8 +26,11 @@ absl::StatusOr<v1::Job> calls::CancelJob(const v1::CancelJobRequest& request,
 
 absl::StatusOr<v1::DeleteJobResponse> calls::DeleteJob(
     const v1::DeleteJobRequest& request, const Call& call) {
-  NINES_RETURN_IF_ERROR(call.jobs.Delete(request.id()));
-  return v1::DeleteJobResponse();
+  v1::DeleteJobResponse response;
+  NINES_RETURN_IF_ERROR(ChangeOnce(call.database, request, response, [&] {
+    return call.jobs.Delete(request.id());
+  }));
+  return response;
 }
 
 absl::Status calls::WatchJob(const v1::WatchJobRequest& request,

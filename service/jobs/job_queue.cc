@@ -3,6 +3,7 @@
 #include "service/base/status.h"
 #include "service/jobs/job_life.h"
 #include "service/store/audit.h"
+#include "service/store/receipts.h"
 
 namespace nines {
 namespace {
@@ -138,6 +139,7 @@ absl::Status JobQueue::Delete(const std::string& id) {
       return Error(v1::ERROR_REASON_IN_USE, "job ", Quote(id),
                    " has not ended; cancel it first");
     NINES_RETURN_IF_ERROR(job_store::Delete(transaction, id));
+    NINES_RETURN_IF_ERROR(KeepReceipt(transaction, v1::DeleteJobResponse()));
     return Note(transaction, "delete-job", stored.job);
   });
 }
