@@ -56,11 +56,17 @@ absl::StatusOr<std::optional<v1::TopologyInfo>> FindSame(
   if (rows.empty()) return std::nullopt;
   v1::TopologyInfo info;
   NINES_RETURN_IF_ERROR(rows[0].Unseal(0, info));
-  if (expected && *expected != info.revision() &&
-      *expected + 1 != info.revision()) {
-    return std::nullopt;
+  if (!expected || *expected == info.revision() ||
+      *expected + 1 == info.revision()) {
+    return info;
   }
-  return info;
+  if (*expected != 0) return std::nullopt;
+  // One step past none is the first revision since a deletion.
+  NINES_ASSIGN_OR_RETURN(
+      const int64_t kept,
+      transaction.Number("SELECT count(*) FROM revisions WHERE name = $1",
+                         {name}));
+  return kept == 1 ? std::optional(info) : std::nullopt;
 }
 
 absl::Status AddRevision(Transaction& transaction, const v1::TopologyInfo& info,
