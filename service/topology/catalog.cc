@@ -3,10 +3,21 @@
 #include <algorithm>
 
 #include "service/base/status.h"
+#include "service/store/batch.h"
 #include "service/store/page.h"
 
 namespace nines {
 namespace {
+
+// How long a call that would take a stale answer waits to hear whether it need
+// not: far above a sound store's time, even under load.
+constexpr std::chrono::seconds kWaitBeforeStale(1);
+// The same for loading a newer revision, which may be large.
+constexpr std::chrono::seconds kLoadBeforeStale(10);
+// A rush of changes makes a replica that is not asked load only some of them.
+constexpr std::chrono::milliseconds kLeastBetweenRefreshes(250);
+// Without a change too, so that a stale answer's age is about the outage's.
+constexpr std::chrono::seconds kMostBetweenRefreshes(5);
 
 struct Head {
   uint32_t last_revision = 0;
@@ -24,6 +35,31 @@ struct Head {
 absl::Status NoSuchTopology(const std::string& name) {
   return Error(v1::ERROR_REASON_NOT_FOUND, "no topology is stored as ",
                Quote(name));
+}
+
+absl::Status CheckStrict(const v1::TopologyRef& reference,
+                         const Snapshot& snapshot) {
+  const auto& warnings = snapshot.topology().import_warnings();
+  if (!reference.strict() || warnings.empty()) return absl::OkStatus();
+  return BadFile("--strict refuses a topology that was read with ",
+                 Count(warnings.size(), "warning"),
+                 ", the first: ", warnings[0]);
+}
+
+// Runs `work` for at most so long, and for a quarter of the thread's patience,
+// which leaves the rest for the search.
+template <class Work>
+auto Briefly(Clock::duration most, Work work) {
+  Patience patience = CurrentPatience();
+  const Clock::time_point now = Clock::now();
+  patience.deadline = now + std::min(most, (patience.deadline - now) / 4);
+  const WithPatience brief(std::move(patience));
+  return work();
+}
+
+bool StoreIsAway(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status) ||
+         ReasonOf(status) == v1::ERROR_REASON_OVERLOADED;
 }
 
 // Writing the row, even unchanged, locks it until the transaction ends.
@@ -110,6 +146,60 @@ absl::Status RevisionMismatch(const std::string& name, uint32_t current,
                ", but revision ", expected, " was expected; read it again");
 }
 
+Catalog::Catalog(Database& database) : database_(database) {
+  if (!database.shared()) return;
+  refresher_ =
+      std::jthread([this](const std::stop_token& stop) { KeepAbreast(stop); });
+}
+
+void Catalog::KeepAbreast(const std::stop_token& stop) {
+  const WithPatience patience({.stop = stop});
+  const ChangeSignal& changed = database_.signal(Topic::kTopologies);
+  while (!stop.stop_requested()) {
+    const uint64_t version = changed.version();
+    // No call relies on it, and the readiness check reports the store's faults.
+    Refresh().IgnoreError();
+    Pause(kLeastBetweenRefreshes, stop);
+    changed.WaitFor(version, stop, kMostBetweenRefreshes);
+  }
+}
+
+absl::Status Catalog::Refresh() {
+  std::vector<std::string> names;
+  std::vector<SnapshotPtr> held;
+  {
+    const std::lock_guard lock(cache_mutex_);
+    for (const auto& [name, cached] : newest_) {
+      names.push_back(name);
+      held.push_back(cached.snapshot);
+    }
+  }
+  if (names.empty()) return absl::OkStatus();
+  const Clock::time_point asked = Clock::now();
+  NINES_ASSIGN_OR_RETURN(
+      const Rows rows, database_.Fetch([&](Transaction& transaction) {
+        return QueryKeys(transaction,
+                         "SELECT info, name FROM revisions JOIN topologies "
+                         "USING (name, revision) WHERE name IN (*)",
+                         {}, names);
+      }));
+  std::map<std::string, const Row*> heads;
+  for (const Row& row : rows) heads[row.Text(1)] = &row;
+  // All that is known is noted before the first load, which may fail.
+  std::erase_if(held, [&](const SnapshotPtr& cached) {
+    const Row* head = heads[cached->info().name()];
+    return Learn(cached, head, asked) || head == nullptr;
+  });
+  for (const SnapshotPtr& replaced : held) {
+    const std::string& name = replaced->info().name();
+    NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());
+    if (Remembered(name) != replaced) continue;
+    if (absl::Status status = Reload(name).status(); StoreIsAway(status))
+      return status;
+  }
+  return absl::OkStatus();
+}
+
 SnapshotPtr Catalog::Remembered(const std::string& name) {
   const std::lock_guard lock(cache_mutex_);
   const auto found = newest_.find(name);
@@ -122,19 +212,41 @@ absl::StatusOr<bool> Catalog::IsNewest(const SnapshotPtr& cached) {
   if (cached == nullptr) return false;
   if (!database_.shared()) return true;
   // A notification could come after a caller who has just made the change.
+  const Clock::time_point asked = Clock::now();
   NINES_ASSIGN_OR_RETURN(
-      const Rows same,
-      database_.Peek("SELECT revision FROM revisions JOIN topologies USING "
-                     "(name, revision) WHERE name = $1 AND info = $2",
-                     {cached->info().name(), Seal(cached->info())}));
-  return !same.empty();
+      const Rows head,
+      database_.Peek("SELECT info FROM revisions JOIN topologies USING (name, "
+                     "revision) WHERE name = $1",
+                     {cached->info().name()}));
+  return Learn(cached, head.empty() ? nullptr : head.data(), asked);
 }
 
-void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot) {
+bool Catalog::Learn(const SnapshotPtr& cached, const Row* newest,
+                    Clock::time_point asked) {
+  // By the whole info, since a restored store may give a number anew.
+  const Blob* info =
+      newest == nullptr ? nullptr : std::get_if<Blob>(newest->cells().data());
+  const bool same =
+      info != nullptr && info->bytes == Seal(cached->info()).bytes;
+  const std::lock_guard lock(cache_mutex_);
+  const auto found = newest_.find(cached->info().name());
+  if (found == newest_.end() || found->second.snapshot != cached) return same;
+  if (newest == nullptr) {
+    newest_.erase(found);
+  } else if (same) {
+    found->second.confirmed = std::max(found->second.confirmed, asked);
+  } else {
+    found->second.replaced = true;
+  }
+  return same;
+}
+
+void Catalog::Remember(const std::string& name, const SnapshotPtr& snapshot,
+                       Clock::time_point confirmed) {
   std::vector<SnapshotPtr> dropped;  // Freed after the lock is.
   const std::lock_guard lock(cache_mutex_);
   dropped.push_back(
-      std::exchange(newest_[name], {snapshot, ++clock_}).snapshot);
+      std::exchange(newest_[name], {snapshot, ++clock_, confirmed}).snapshot);
   if (snapshot == nullptr) newest_.erase(name);
   database_.signal(Topic::kTopologies).Notify();
   size_t bytes = 0;
@@ -182,14 +294,21 @@ absl::StatusOr<SnapshotPtr> Catalog::Get(const std::string& name,
     return cached;
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   if (revision != 0) return Load(name, revision);
-  const std::lock_guard lock(update_mutex_);
+  NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());
   // Worth a second look only if the cache has moved on meanwhile.
   return Remembered(name) == cached ? Reload(name) : Newest(name);
 }
 
 absl::StatusOr<SnapshotPtr> Catalog::Reload(const std::string& name) {
-  NINES_ASSIGN_OR_RETURN(SnapshotPtr snapshot, Load(name, 0));
-  Remember(name, snapshot);
+  const Clock::time_point asked = Clock::now();
+  absl::StatusOr<SnapshotPtr> snapshot = Load(name, 0);
+  if (snapshot.ok()) {
+    Remember(name, *snapshot, asked);
+  } else if ((absl::IsNotFound(snapshot.status()) ||
+              Unreadable(snapshot.status())) &&
+             Remembered(name) != nullptr) {
+    Remember(name, nullptr, asked);
+  }
   return snapshot;
 }
 
@@ -211,12 +330,47 @@ absl::StatusOr<SnapshotPtr> Catalog::Resolve(const v1::TopologyRef& reference) {
     NINES_ASSIGN_OR_RETURN(snapshot,
                            Get(reference.name(), reference.revision()));
   }
-  const auto& warnings = snapshot->topology().import_warnings();
-  if (reference.strict() && !warnings.empty())
-    return BadFile("--strict refuses a topology that was read with ",
-                   Count(warnings.size(), "warning"),
-                   ", the first: ", warnings[0]);
+  NINES_RETURN_IF_ERROR(CheckStrict(reference, *snapshot));
   return snapshot;
+}
+
+absl::StatusOr<Catalog::Resolved> Catalog::ResolveOrStale(
+    const v1::TopologyRef& reference) {
+  const auto serves = [&](const SnapshotPtr& snapshot) {
+    return snapshot != nullptr &&
+           (reference.revision() == 0 ||
+            reference.revision() == snapshot->revision());
+  };
+  const auto resolve = [&] { return Resolve(reference); };
+  absl::StatusOr<SnapshotPtr> fresh = Remembered(reference.name());
+  if (!serves(*fresh)) {
+    fresh = resolve();
+  } else if (const absl::StatusOr<bool> newest =
+                 Briefly(kWaitBeforeStale, [&] { return IsNewest(*fresh); });
+             !newest.ok()) {
+    fresh = newest.status();
+  } else if (!*newest) {
+    fresh = Briefly(kLoadBeforeStale, resolve);
+  }
+  Resolved resolved;
+  if (StoreIsAway(fresh.status())) {
+    // Looked up anew: it may have been replaced or deleted during the wait.
+    const std::lock_guard lock(cache_mutex_);
+    const auto found = newest_.find(reference.name());
+    if (found == newest_.end() || !serves(found->second.snapshot)) {
+      return At(
+          absl::StrCat("no stale answer, since this server does not hold ",
+                       reference.revision() == 0 ? "" : "that revision of ",
+                       Quote(reference.name())),
+          fresh.status());
+    }
+    const Cached& held = found->second;
+    resolved = {held.snapshot, SecondsSince(held.confirmed), held.replaced};
+  } else {
+    NINES_ASSIGN_OR_RETURN(resolved.snapshot, std::move(fresh));
+  }
+  NINES_RETURN_IF_ERROR(CheckStrict(reference, *resolved.snapshot));
+  return resolved;
 }
 
 absl::StatusOr<v1::ListTopologiesResponse> Catalog::List(
@@ -247,7 +401,8 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
       const std::shared_ptr<Snapshot> snapshot,
       Snapshot::Create(std::move(topology), Snapshot::Use::kManyRequests));
   const Blob content = Seal(snapshot->topology());
-  const std::lock_guard lock(update_mutex_);
+  NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());
+  const Clock::time_point start = Clock::now();
   // If the head disagrees twice without moving, no other server is the cause.
   std::optional<uint32_t> last_head;
   for (bool overtaken = true; overtaken;) {
@@ -279,7 +434,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
                                     described);
         }));
   }
-  Remember(name, snapshot);
+  Remember(name, snapshot, start);
   return snapshot;
 }
 
@@ -307,10 +462,12 @@ absl::Status Catalog::Watch(
   const ChangeSignal& changed = database_.signal(Topic::kTopologies);
   while (!stop.stop_requested()) {
     const uint64_t version = changed.version();
+    const SnapshotPtr cached = Remembered(name);
     NINES_ASSIGN_OR_RETURN(
         const Rows rows, database_.Peek("SELECT revision, info FROM revisions "
                                         "WHERE name = $1 ORDER BY revision",
                                         {name}));
+    if (rows.empty() && cached != nullptr) Learn(cached, nullptr, {});
     if (rows.empty()) return NoSuchTopology(name);
     if (after == 0) after = static_cast<uint32_t>(rows.back().Int(0)) - 1;
     for (const Row& row : rows) {
@@ -329,8 +486,9 @@ absl::Status Catalog::Delete(const std::string& name,
                              std::optional<uint32_t> expected_revision,
                              const Database::Work& guard) {
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
-  const std::lock_guard lock(update_mutex_);
-  NINES_RETURN_IF_ERROR(
+  NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());
+  bool committing = false;
+  absl::Status status =
       database_.Write([&](Transaction& transaction) -> absl::Status {
         NINES_RETURN_IF_ERROR(Lock(transaction, name, expected_revision));
         NINES_RETURN_IF_ERROR(guard(transaction));
@@ -338,11 +496,13 @@ absl::Status Catalog::Delete(const std::string& name,
             "DELETE FROM revisions WHERE name = $1", {name}));
         NINES_RETURN_IF_ERROR(transaction.Announce(Topic::kTopologies));
         NINES_RETURN_IF_ERROR(Audit(transaction, {"delete", name}));
+        committing = true;
         return transaction.Execute(
             "UPDATE topologies SET deleted = 1 WHERE name = $1", {name});
-      }));
-  Remember(name, nullptr);
-  return absl::OkStatus();
+      });
+  // A commit that fails may have been made all the same.
+  if (committing) Remember(name, nullptr, {});
+  return status;
 }
 
 }  // namespace nines

@@ -7,8 +7,10 @@
 #include <mutex>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include "service/store/audit.h"
+#include "service/store/patient_mutex.h"
 #include "service/store/sql.h"
 #include "service/topology/snapshot.h"
 
@@ -38,12 +40,25 @@ class Catalog {
   using Guard = std::function<absl::Status(
       Transaction&, const SnapshotPtr& before, const SnapshotPtr& after)>;
 
-  explicit Catalog(Database& database) : database_(database) {}
+  struct Resolved {
+    SnapshotPtr snapshot;
+    // If the store is away: since this was last known to be the newest.
+    std::optional<double> stale_seconds{};
+    // Whether a newer revision is known of, which could not be loaded.
+    bool replaced = false;
+  };
+
+  // If the store is shared, a thread keeps the cache abreast of the other
+  // servers' changes, so that what it holds is recent when the store goes away.
+  explicit Catalog(Database& database);
 
   // Zero for the newest revision.
   absl::StatusOr<SnapshotPtr> Get(const std::string& name,
                                   uint32_t revision = 0);
   absl::StatusOr<SnapshotPtr> Resolve(const v1::TopologyRef& reference);
+  // The same, but with the cache's revision if the store fails, or does not
+  // answer in a small part of the thread's patience.
+  absl::StatusOr<Resolved> ResolveOrStale(const v1::TopologyRef& reference);
   absl::StatusOr<v1::ListTopologiesResponse> List(
       const v1::ListTopologiesRequest& request);
 
@@ -76,6 +91,10 @@ class Catalog {
   struct Cached {
     SnapshotPtr snapshot;
     uint64_t last_used = 0;
+    // When it was last known to be the newest, and whether it is known not to
+    // be.
+    Clock::time_point confirmed{};
+    bool replaced = false;
   };
 
   absl::StatusOr<SnapshotPtr> Load(const std::string& name, uint32_t revision);
@@ -85,15 +104,24 @@ class Catalog {
   // What the cache has, or null. Another replica may have replaced it.
   SnapshotPtr Remembered(const std::string& name);
   absl::StatusOr<bool> IsNewest(const SnapshotPtr& cached);
-  void Remember(const std::string& name, const SnapshotPtr& snapshot);
+  // Notes what the store had as its newest when it was `asked`: a row that
+  // starts with the info, or null. Returns whether that is `cached`.
+  bool Learn(const SnapshotPtr& cached, const Row* newest,
+             Clock::time_point asked);
+  // `snapshot` was the newest at `confirmed` or later. Null to forget.
+  void Remember(const std::string& name, const SnapshotPtr& snapshot,
+                Clock::time_point confirmed);
+  void KeepAbreast(const std::stop_token& stop);
+  absl::Status Refresh();
 
   Database& database_;
   // Held from a change or a load until the cache has it, which keeps the cache
   // in the store's order. Never taken by a call that the cache can serve.
-  std::mutex update_mutex_;
+  PatientMutex update_mutex_;
   std::mutex cache_mutex_;
   std::map<std::string, Cached, std::less<>> newest_;
   uint64_t clock_ = 0;
+  std::jthread refresher_;
 };
 
 }  // namespace nines
