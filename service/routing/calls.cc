@@ -2,19 +2,22 @@
 #include "service/base/limits.h"
 #include "service/base/metrics.h"
 #include "service/routing/route_answer.h"
-#include "service/topology/catalog.h"
+#include "service/routing/staleness.h"
 
 namespace nines {
 
 absl::StatusOr<v1::Route> calls::ComputeRoute(
     const v1::ComputeRouteRequest& request, const Call& call) {
   const Clock::time_point start = Clock::now();
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         call.catalog.Resolve(request.topology()));
   const v1::RouteSpec* spec = &request.route();
+  Staleness staleness;
+  NINES_ASSIGN_OR_RETURN(
+      const SnapshotPtr snapshot,
+      staleness.Resolve(call.catalog, request.topology(), {&spec, 1}));
   NINES_ASSIGN_OR_RETURN(const Booked booked,
                          call.bookings.BookedFor(*snapshot, {&spec, 1}));
   v1::Route route = AnswerOrRefuse(*snapshot, *spec, booked, call.control);
+  route = staleness.Marked(std::move(route));
   if (route.has_error()) return FromError(route.error());
   call.metrics.CountRoute(route);
   route.set_compute_seconds(SecondsSince(start));
@@ -29,13 +32,13 @@ absl::Status calls::ComputeRoutes(const v1::ComputeRoutesRequest& request,
                  request.routes_size(), " routes; the limit is ",
                  kMaxRoutesInRequest);
   }
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         call.catalog.Resolve(request.topology()));
+  const RouteSpecs specs(request.routes().data(), request.routes_size());
+  Staleness staleness;
   NINES_ASSIGN_OR_RETURN(
-      const Booked booked,
-      call.bookings.BookedFor(*snapshot,
-                              {request.routes().data(),
-                               static_cast<size_t>(request.routes_size())}));
+      const SnapshotPtr snapshot,
+      staleness.Resolve(call.catalog, request.topology(), specs));
+  NINES_ASSIGN_OR_RETURN(const Booked booked,
+                         call.bookings.BookedFor(*snapshot, specs));
   for (const v1::RouteSpec& spec : request.routes()) {
     if (Clock::now() >= call.control.deadline) {
       return absl::DeadlineExceededError(
@@ -44,7 +47,7 @@ absl::Status calls::ComputeRoutes(const v1::ComputeRoutesRequest& request,
     const v1::Route route =
         AnswerOrRefuse(*snapshot, spec, booked, call.control);
     call.metrics.CountRoute(route);
-    if (!write(route)) return absl::CancelledError();
+    if (!write(staleness.Marked(route))) return absl::CancelledError();
   }
   return absl::OkStatus();
 }
@@ -52,11 +55,13 @@ absl::Status calls::ComputeRoutes(const v1::ComputeRoutesRequest& request,
 absl::StatusOr<v1::Route> calls::EvaluateRoute(
     const v1::EvaluateRouteRequest& request, const Call& call) {
   const Clock::time_point start = Clock::now();
-  NINES_ASSIGN_OR_RETURN(const SnapshotPtr snapshot,
-                         call.catalog.Resolve(request.topology()));
+  Staleness staleness;
+  NINES_ASSIGN_OR_RETURN(
+      const SnapshotPtr snapshot,
+      staleness.Resolve(call.catalog, request.topology(), {}));
   NINES_ASSIGN_OR_RETURN(const GivenRoute given,
                          ParsePaths(*snapshot, request.paths()));
-  v1::Route route = EvaluateGiven(*snapshot, given);
+  v1::Route route = staleness.Marked(EvaluateGiven(*snapshot, given));
   route.set_compute_seconds(SecondsSince(start));
   return route;
 }
