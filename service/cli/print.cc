@@ -184,10 +184,12 @@ std::vector<std::string> RouteTableHeader() {
 }
 
 std::vector<std::string> RouteTableRow(const v1::Route& route) {
+  const std::string outcome =
+      OutcomeWord(route) + (route.stale() ? " (STALE)" : "");
   if (route.paths().empty()) {
     return {route.source(),
             route.destination(),
-            OutcomeWord(route),
+            outcome,
             "",
             "",
             "",
@@ -196,7 +198,7 @@ std::vector<std::string> RouteTableRow(const v1::Route& route) {
   return {
       SiteName(route, route.source()),
       SiteName(route, route.destination()),
-      OutcomeWord(route),
+      outcome,
       Percent(route.unavailability()),
       Downtime(route.unavailability()),
       route.proven_optimal() || route.proven_cheapest() ? "yes" : "no",
@@ -225,6 +227,11 @@ void PrintRoute(const v1::Route& route, bool asked, bool with_proof) {
             << Printable(SiteName(route, route.destination()));
   if (asked) std::cout << ": " << OutcomeWord(route);
   std::cout << "\n";
+  if (route.stale()) {
+    std::cout << "STALE: from revision " << route.revision()
+              << ", last known to be the newest "
+              << Duration(route.stale_seconds()) << " ago.\n";
+  }
   if (route.has_shortfall()) {
     std::cout << "Why: " << Printable(route.shortfall().message()) << ".\n";
 

@@ -12,11 +12,15 @@
 namespace nines {
 namespace {
 
+constexpr const char* kAllowStaleHelp =
+    "While the server's store is away, take its last revision";
+
 struct RouteArguments {
   JobRunner runner;
   Session& session = runner.session();
   MapOption map;
   bool as_job = false;
+  bool allow_stale = false;
   v1::RouteSpec spec;
   std::string requests;
 };
@@ -34,6 +38,7 @@ absl::StatusOr<Exit> RouteMany(RouteArguments& arguments) {
       session.ReadTable(arguments.requests, v1::TABLE_KIND_REQUESTS,
                         arguments.spec));
   v1::ComputeRoutesRequest request;
+  request.mutable_topology()->set_allow_stale(arguments.allow_stale);
   NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
   for (const v1::RequestRow& row : read.requests())
     *request.add_routes() = row.route();
@@ -76,6 +81,8 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
     if (!arguments.requests.empty())
       return BadRequest(
           "for a table of requests as a job, use nines plan --demands");
+    if (arguments.allow_stale)
+      return BadRequest("a job needs the store, so it takes no --allow-stale");
     v1::JobSpec spec;
     *spec.mutable_route() = arguments.spec;
     return arguments.runner.Run(spec, [&](const v1::Job& job) {
@@ -84,6 +91,7 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
   }
   if (!arguments.requests.empty()) return RouteMany(arguments);
   v1::ComputeRouteRequest request;
+  request.mutable_topology()->set_allow_stale(arguments.allow_stale);
   *request.mutable_route() = arguments.spec;
   NINES_RETURN_IF_ERROR(session.Open(*request.mutable_topology()));
   NINES_ASSIGN_OR_RETURN(
@@ -169,6 +177,7 @@ void AddRouteCommand(Command& program) {
   route.Flag("--job",
              "Run it as a job, without a budget, until proven or Ctrl-C",
              routing.as_job);
+  route.Flag("--allow-stale", kAllowStaleHelp, routing.allow_stale);
   routing.map.Add(route);
   AddRouteOptions(route, routing.spec);
   routing.runner.AddOptions(route);
@@ -180,6 +189,8 @@ void AddRouteCommand(Command& program) {
   auto& request = evaluate.Arguments<v1::EvaluateRouteRequest>();
   session.AddNetwork(evaluate);
   AddPathOption(evaluate, "--path", "A path", *request.mutable_paths());
+  evaluate.Flag("--allow-stale", kAllowStaleHelp,
+                [&] { request.mutable_topology()->set_allow_stale(true); });
   session.AddCommonOptions(evaluate);
   evaluate.Run([&] { return Evaluate(session, request); });
 
