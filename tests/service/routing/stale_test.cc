@@ -1,4 +1,7 @@
 // Routes from a replica whose store is away.
+#include <future>
+
+#include "service/routing/staleness.h"
 #include "tests/support/process.h"
 #include "tests/support/relay.h"
 #include "tests/support/service_test.h"
@@ -107,6 +110,57 @@ TEST_F(StaleRouteFaults, AReplicaAnswersFromWhatItHoldsAndNothingElse) {
   ExpectAllElseToFail();
   postgres_.Restart();
   Await([&] { return !Value(Route("name: 'net'")).stale(); });
+}
+
+// Passes for a store that others change too, and can fail to give topologies.
+class SharedSqlite final : public Database {
+ public:
+  bool shared() const override { return true; }
+  absl::Status Read(const Work& work) override { return real->Read(work); }
+  absl::Status Write(const Work& work) override { return real->Write(work); }
+  absl::StatusOr<Rows> Peek(const std::string& sql,
+                            const std::vector<SqlValue>& parameters) override {
+    if (loads_fail && sql.starts_with("SELECT info, topology"))
+      return Error(kAway, "gone");
+    return real->Peek(sql, parameters);
+  }
+
+  const std::unique_ptr<Database> real = Value(OpenStore(":memory:"));
+  std::atomic<bool> loads_fail = false;
+};
+
+TEST(StaleCatalogFaults, ASilentStoreLeavesTimeAndANewerRevisionIsToldOf) {
+  SharedSqlite store;
+  Catalog replica(store);
+  Catalog other(*store.real);
+  const auto put = [&](double unavailability) {
+    Value(other.Put("net", ToTopology(Draw({{"ab", unavailability}})), {},
+                    [](auto&&...) { return absl::OkStatus(); }, {"put"}));
+  };
+  const auto answer = [&](double time) {
+    const WithPatience patience({AfterSeconds(time)});
+    Staleness staleness;
+    const SnapshotPtr snapshot = Value(
+        staleness.Resolve(replica, Proto{"name: 'net' allow_stale: true"}, {}));
+    EXPECT_LT(Clock::now(), CurrentPatience().deadline);
+    v1::Route route = staleness.Marked({});
+    route.set_revision(snapshot->revision());
+    return route;
+  };
+  put(0.1);
+  EXPECT_FALSE(answer(100).stale());
+  // Nobody else gets an answer while this transaction lasts.
+  Check(store.Read([&](Transaction&) {
+    EXPECT_TRUE(std::async(std::launch::async, answer, 2).get().stale());
+    return absl::OkStatus();
+  }));
+  store.loads_fail = true;
+  put(0.2);
+  const v1::Route replaced = answer(100);
+  EXPECT_EQ(replaced.revision(), 1);
+  EXPECT_THAT(replaced.warnings(), Contains(HasSubstr("replaced")));
+  store.loads_fail = false;
+  EXPECT_THAT(answer(100), EqualsProto(Proto{"revision: 2"}));
 }
 
 }  // namespace
