@@ -9,6 +9,7 @@
 #include "service/base/status.h"
 #include "service/circuits/ledger.h"
 #include "service/plan/plan_answer.h"
+#include "service/routing/search_policy.h"
 
 namespace nines {
 
@@ -80,7 +81,11 @@ struct RouteAnalysis {
     NINES_RETURN_IF_ERROR(check(*snapshot, request, plan));
     NINES_ASSIGN_OR_RETURN(const auto routes,
                            RoutesOfPlan(*snapshot, plan, call.control));
-    return run(*snapshot, request, routes, {}, call.control);
+    absl::StatusOr<Response> response =
+        run(*snapshot, request, routes, {}, call.control);
+    if (response.ok())
+      SearchPolicy::WarnIfAnyCut(*response->mutable_warnings());
+    return response;
   }
 
   absl::StatusOr<Task> Prepare(const Request& request,

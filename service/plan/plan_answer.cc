@@ -5,6 +5,7 @@
 
 #include "core/routing/evaluator.h"
 #include "service/routing/route_answer.h"
+#include "service/routing/search_policy.h"
 
 namespace nines {
 namespace {
@@ -59,14 +60,19 @@ v1::Plan RunPlan(const Snapshot& snapshot, const ParsedPlan& parsed,
   v1::Plan plan;
   std::map<RiskId, std::vector<int>> single_points;
   RouteEvaluator evaluator;
+  // The search options are the plan's. The booked terms are one demand's.
+  RouteRequest request = parsed.common;
+  request.terms = {};
   for (size_t i = 0; i < planned.size(); ++i) {
     if (!planned[i]) continue;
     const auto& [chosen, result, seconds] = *planned[i];
     const RouteQuery& query = demands[i][chosen];
     v1::Route& route = *plan.add_routes();
-    route = DescribeResult(snapshot, {query, parsed.common.method}, result,
-                           control);
+    request.query = query;
+    route = DescribeResult(snapshot, request, result, control);
     route.set_compute_seconds(seconds);
+    SearchPolicy::WarnIfCut(request, result, seconds,
+                            *route.mutable_warnings());
     for (const std::string& warning : route.warnings())
       AddWarning(warning, plan);
     route.clear_warnings();

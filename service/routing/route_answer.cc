@@ -8,6 +8,7 @@
 #include "core/routing/exact/exact_search.h"
 #include "core/routing/route_rules.h"
 #include "service/base/status.h"
+#include "service/routing/search_policy.h"
 #include "service/routing/shortfall.h"
 
 namespace nines {
@@ -134,10 +135,18 @@ void WarnOfAssumedMeasures(const Snapshot& snapshot, const RouteQuery& query,
 
 v1::Route AnswerRoute(const Snapshot& snapshot, const RouteRequest& request,
                       const Control& control) {
-  const Control limited = request.Limit(control);
-  const OverlapResult result = Solve(snapshot, request, limited);
-  v1::Route route = DescribeResult(snapshot, request, result.route, limited);
-  route.set_proven_least_overlap(result.proven_least);
+  v1::Route route;
+  SearchPolicy::InTurn([&] {
+    const Clock::time_point start = Clock::now();
+    const Control limited = request.Limit(control);
+    const OverlapResult result = Solve(snapshot, request, limited);
+    route = DescribeResult(snapshot, request, result.route, limited);
+    route.set_proven_least_overlap(result.proven_least);
+    SearchPolicy::WarnIfCut(
+        request, result.route, SecondsSince(start), *route.mutable_warnings(),
+        request.terms.minded.empty() || result.proven_least ||
+            result.route.outcome != Outcome::kMet);
+  });
   return route;
 }
 

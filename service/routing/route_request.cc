@@ -6,6 +6,7 @@
 #include "core/routing/evaluator.h"
 #include "service/base/limits.h"
 #include "service/base/status.h"
+#include "service/routing/search_policy.h"
 
 namespace nines {
 namespace {
@@ -243,6 +244,7 @@ absl::Status ParseSearch(const Snapshot& snapshot, const v1::RouteSpec& spec,
     request.method.complete_paths = search.complete_paths();
   request.max_work = search.max_work();
   request.max_seconds = search.max_seconds();
+  SearchPolicy::Cap(request);
 
   request.query.decide_only = search.decide_only();
   NINES_RETURN_IF_ERROR(

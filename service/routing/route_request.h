@@ -19,6 +19,9 @@ struct RouteRequest {
   uint64_t max_work = 0;
   double max_seconds = 0;
   BookedTerms terms{};
+  // Whether that limit is the server's, and lower than the request's own.
+  bool work_capped = false;
+  bool time_capped = false;
 
   // The caller's control, with this request's own limits from now on.
   Control Limit(Control control) const;

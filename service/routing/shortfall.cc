@@ -220,12 +220,17 @@ std::string WhyUndecided(const RouteRequest& request, const RouteResult& result,
   const char* ended = "the search ended before it found a route or a proof";
   if (control.stop.stop_requested())
     return absl::StrCat(ended, ", since it was cancelled");
-  if (control.Interrupted()) return absl::StrCat(ended, "; give it more time");
+  // More is not the caller's to give where the server caps it. A warning tells.
+  if (control.Interrupted())
+    return absl::StrCat(ended, request.time_capped ? ", for lack of time"
+                                                   : "; give it more time");
   if (result.out_of_memory)
     return absl::StrCat(ended,
                         ", at its limit of memory, which more work does not "
                         "lift; leave out or loosen a constraint");
-  return absl::StrCat(ended, "; give it more work");
+  return absl::StrCat(ended, request.work_capped
+                                 ? ", at the most work that the server allows"
+                                 : "; give it more work");
 }
 
 void WarnOfFixedPathsThatShare(const Snapshot& snapshot,
