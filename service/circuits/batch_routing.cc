@@ -11,6 +11,7 @@
 #include "service/circuits/renewal.h"
 #include "service/circuits/slot_assignment.h"
 #include "service/routing/route_answer.h"
+#include "service/routing/search_policy.h"
 
 namespace nines {
 namespace {
@@ -198,10 +199,15 @@ class BatchRouter {
     if (snapshot_.capacities().any_limited) problem.fits = room;
     thread_local ExactSearch search;
     GroupResult group = RouteGroup(snapshot_.graph(), problem, search, control);
+    if (SearchPolicy::Warnings later; group.outcome == Outcome::kUndecided)
+      SearchPolicy::WarnIfCut(requests[0], {}, SecondsSince(start), later);
     for (size_t i = 0; i < group.routes.size(); ++i) {
       v1::Route route =
           DescribeResult(snapshot_, requests[i], group.routes[i], control_);
       route.set_compute_seconds(SecondsSince(start));
+      SearchPolicy::WarnIfCut(requests[i], group.routes[i],
+                              route.compute_seconds(),
+                              *route.mutable_warnings(), group.proven_best);
       Take(ReservationOf(*members[i], std::move(route)));
     }
     return group;
@@ -294,6 +300,7 @@ void AddJointOutcome(v1::Outcome outcome, v1::ReserveBatchResponse& in_order) {
     route.add_warnings(
         "no routes meet all the bookings together, whichever the others take");
   if (outcome != v1::OUTCOME_UNDECIDED) return;
+  SearchPolicy::WarnIfAnyCut(*route.mutable_warnings());
   route.set_outcome(outcome);
   route.mutable_shortfall()->mutable_message()->insert(
       0,

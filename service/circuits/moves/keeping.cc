@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "service/routing/route_answer.h"
+#include "service/routing/search_policy.h"
 
 namespace nines {
 namespace {
@@ -91,10 +92,13 @@ v1::Route Keeping::Answer(RouteRequest request, PathSet kept, int least_paths,
   if (kept != 0 || least_paths > 1) request.method.method = Method::kExact;
   if (kept == 0) return AnswerRoute(snapshot_, request, control);
 
+  const Clock::time_point start = Clock::now();
   const Control limited = request.Limit(control);
   RouteResult result = Solve(snapshot_, request, limited).route;
   result.paths = InTheirPlaces(kept, std::move(result.paths));
   v1::Route route = DescribeResult(snapshot_, request, result, limited);
+  SearchPolicy::WarnIfCut(request, result, SecondsSince(start),
+                          *route.mutable_warnings());
   SetOverlaps(snapshot_, request_, result.paths, circuit_.fixed_count, route);
   // To the search they were fixed ones.
   if (circuit_.fixed_count == 0) {

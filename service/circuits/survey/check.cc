@@ -7,6 +7,7 @@
 #include "service/circuits/survey/check_files.h"
 #include "service/circuits/survey/improve.h"
 #include "service/formats/csv_workbook.h"
+#include "service/routing/search_policy.h"
 
 namespace nines {
 namespace {
@@ -198,6 +199,7 @@ absl::Status calls::CheckCircuits(const v1::CheckCircuitsRequest& request,
     last = Clock::now();
   }
   *part.mutable_summary() = checker.Summary();
+  SearchPolicy::WarnIfAnyCut(*part.mutable_warnings());
   if (request.xlsx()) {
     NINES_ASSIGN_OR_RETURN(*part.mutable_xlsx(), CsvAsWorkbook(table, "Check"));
   }
