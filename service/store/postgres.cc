@@ -6,6 +6,7 @@
 #include "service/store/patience.h"
 #include "service/store/postgres_pool.h"
 #include "service/store/postgres_schema.h"
+#include "service/store/readers_gate.h"
 
 namespace nines {
 namespace {
@@ -25,6 +26,7 @@ class PostgresDatabase final : public Database {
   bool shared() const override { return true; }
 
   absl::Status Read(const Work& work) override {
+    NINES_ASSIGN_OR_RETURN(const ReadersGate::Pass pass, readers_.Enter());
     return WithSession(&PostgresSession::BeginRead,
                        [&](PostgresSession& session) -> absl::Status {
                          NINES_RETURN_IF_ERROR(work(session));
@@ -47,6 +49,7 @@ class PostgresDatabase final : public Database {
 
   absl::StatusOr<Rows> Peek(const std::string& sql,
                             const std::vector<SqlValue>& parameters) override {
+    NINES_ASSIGN_OR_RETURN(const ReadersGate::Pass pass, readers_.Enter());
     Rows rows;
     NINES_RETURN_IF_ERROR(WithSession(
         [&](PostgresSession& session) -> absl::Status {
@@ -93,6 +96,8 @@ class PostgresDatabase final : public Database {
   bool keep_to_format_ = false;
   PostgresMonitor monitor_;
   PostgresPool pool_;
+  // Half of the pool's connections.
+  ReadersGate readers_{8};
 };
 
 absl::StatusOr<std::unique_ptr<Database>> OpenPostgresFor(

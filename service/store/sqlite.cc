@@ -13,6 +13,7 @@
 #include "service/base/status.h"
 #include "service/store/migrations.h"
 #include "service/store/patient_mutex.h"
+#include "service/store/readers_gate.h"
 
 namespace nines {
 namespace {
@@ -110,7 +111,10 @@ class SqliteDatabase final : public Database, private Transaction {
     return Execute("PRAGMA synchronous = FULL");
   }
 
-  absl::Status Read(const Work& work) override { return Run("BEGIN", work); }
+  absl::Status Read(const Work& work) override {
+    NINES_ASSIGN_OR_RETURN(const ReadersGate::Pass pass, readers_.Enter());
+    return Run("BEGIN", work);
+  }
   absl::Status Write(const Work& work) override {
     return Run("BEGIN IMMEDIATE", work);
   }
@@ -170,6 +174,7 @@ class SqliteDatabase final : public Database, private Transaction {
   PatientMutex mutex_;
   Handle handle_;
   std::unordered_map<std::string, Statement> statements_;
+  ReadersGate readers_{1};
 };
 
 int OpenFile(const std::string& path, int flags, Handle& handle) {
