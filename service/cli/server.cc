@@ -65,15 +65,33 @@ void AddLimitOptions(Command& serve, ServerOptions& options) {
   add("--max-message-mib", "MIB", "Of a request (default 256)", 1,
       kMaxMessageBytes >> 20,
       [&](int size) { options.max_request_bytes = size << 20; });
-  add("--max-running-calls", "N", "Default 4 a core, and at least 16", 1, 4096,
+  add("--max-request-memory", "MIB",
+      "For the requests in flight together, as parsed (default 4096)", 16,
+      INT32_MAX,
+      [&](int size) { options.max_request_memory = int64_t{size} << 20; });
+  add("--max-running-calls", "N",
+      "For each role's calls (default 4 a core, and at least 16)", 1, 4096,
       [&](int count) { options.max_running_calls = count; });
-  add("--max-waiting-calls", "N", "Default 1024", 0, INT32_MAX,
-      [&](int count) { options.max_waiting_calls = count; });
+  add("--max-waiting-calls", "N", "For each role's calls (default 1024)", 0,
+      INT32_MAX, [&](int count) { options.max_waiting_calls = count; });
   add("--max-wait-ms", "MS",
       "How long a call may wait for a worker (default 500)", 1, INT32_MAX,
       [&](int wait) { options.max_wait = std::chrono::milliseconds(wait); });
-  add("--max-streams", "N", "Default 256", 1, 4096,
+  add("--max-streams", "N", "For each role's streams (default 256)", 1, 4096,
       [&](int count) { options.max_streams = count; });
+  serve.Large("--max-work",
+              "The most steps for each search of a call (default 0, no cap)",
+              [&](uint64_t steps) { options.max_work = steps; });
+  add("--max-search-ms", "MS",
+      "The most time for each search of a call (default 0, no cap)", 0,
+      INT32_MAX, [&](int time) {
+        options.max_search_time = std::chrono::milliseconds(time);
+      });
+  add("--max-connection-seconds", "S",
+      "After which a caller connects anew (default 300; 0 for never)", 0,
+      86'400, [&](int seconds) {
+        options.max_connection_age = std::chrono::seconds(seconds);
+      });
   add("--max-running-jobs", "N", "Default 4; with 0, other replicas run them",
       0, 1024, [&](int count) { options.jobs.max_running = count; });
   add("--max-queued-jobs", "N", "Default 100", 0, INT32_MAX,
@@ -102,10 +120,11 @@ void AddServeCommand(Command& program) {
   serve.Text("--listen", "HOST:PORT",
              "Port 0 picks a free one (default 127.0.0.1:7799)",
              options.listen);
-  serve.Text("--store", "STORE",
-             "An SQLite file, made if missing, or postgresql://… (default "
-             "$NINES_STORE, or nines.db)",
-             options.store);
+  serve.Text(
+      "--store", "STORE",
+      "An SQLite file, made if missing, or PostgreSQL as postgresql://… or "
+      "\"host=… dbname=…\" (default $NINES_STORE, or nines.db)",
+      options.store);
   serve.Text("--metrics-listen", "HOST:PORT",
              "Serve /metrics for Prometheus, without TLS",
              options.metrics_listen);

@@ -1,54 +1,23 @@
 #include "service/server/grpc_service.h"
 
-#include <condition_variable>
-#include <mutex>
+#include <grpcpp/support/proto_buffer_reader.h>
 
-#include "nines/v1/service.grpc.pb.h"
+#include <string_view>
+#include <utility>
+
+#include "service/server/dispatch/parsed_size.h"
+#include "service/server/grpc_message.h"
 
 namespace nines {
 namespace {
 
-class UnaryReactor final : public grpc::ServerUnaryReactor {
- public:
-  std::stop_token cancelled() const { return stop_.get_token(); }
-
- private:
-  void OnCancel() override { stop_.request_stop(); }
-  void OnDone() override { delete this; }
-
-  std::stop_source stop_;
-};
-
-// A stream that a worker thread writes to, one message at a time.
-template <class Message>
-class StreamReactor final : public grpc::ServerWriteReactor<Message> {
- public:
-  // Returns when gRPC has taken the message, so a slow reader costs no memory.
-  bool Write(const Message& message) {
-    std::unique_lock lock(mutex_);
-    written_.reset();
-    lock.unlock();
-    this->StartWrite(&message);
-    lock.lock();
-    done_.wait(lock, [&] { return written_.has_value(); });
-    return *written_;
-  }
-  std::stop_token cancelled() const { return stop_.get_token(); }
-
- private:
-  void OnWriteDone(bool ok) override {
-    const std::lock_guard lock(mutex_);
-    written_ = ok;
-    done_.notify_one();
-  }
-  void OnCancel() override { stop_.request_stop(); }
-  void OnDone() override { delete this; }
-
-  std::stop_source stop_;
-  std::mutex mutex_;
-  std::condition_variable done_;
-  std::optional<bool> written_;
-};
+// Null if the path names no call of the schema.
+const CallKind* KindAt(std::string_view path) {
+  static const std::string& prefix = *new std::string(absl::StrCat(
+      "/", v1::ServerInfo::descriptor()->file()->service(0)->full_name(), "/"));
+  return path.starts_with(prefix) ? FindCall(path.substr(prefix.size()))
+                                  : nullptr;
+}
 
 std::optional<std::string> Metadata(const grpc::CallbackServerContext& context,
                                     const char* key) {
@@ -88,59 +57,143 @@ grpc::Status Conclude(grpc::CallbackServerContext& context,
           std::string(status.message())};
 }
 
-class GrpcService final : public v1::NinesService::CallbackService {
- public:
-  explicit GrpcService(Dispatcher& dispatcher) : dispatcher_(dispatcher) {}
-
-#define NINES_BIND(Name, Response)                                       \
-  grpc::ServerUnaryReactor* Name(grpc::CallbackServerContext* context,   \
-                                 const v1::Name##Request* request,       \
-                                 v1::Response* response) override {      \
-    static const CallKind& kind = *FindCall(#Name);                      \
-    return Start(new UnaryReactor, kind, context, {*request, response}); \
-  }
-  NINES_UNARY_CALLS(NINES_BIND)
-#undef NINES_BIND
-
-#define NINES_BIND(Name, Response)                                            \
-  grpc::ServerWriteReactor<v1::Response>* Name(                               \
-      grpc::CallbackServerContext* context, const v1::Name##Request* request) \
-      override {                                                              \
-    static const CallKind& kind = *FindCall(#Name);                           \
-    auto* reactor = new StreamReactor<v1::Response>;                          \
-    const auto write = [reactor](const google::protobuf::Message& message) {  \
-      return reactor->Write(static_cast<const v1::Response&>(message));       \
-    };                                                                        \
-    return Start(reactor, kind, context, {*request, nullptr, write});         \
-  }
-  NINES_STREAM_CALLS(NINES_BIND)
-#undef NINES_BIND
-
- private:
-  template <class Reactor>
-  Reactor* Start(Reactor* reactor, const CallKind& kind,
-                 grpc::CallbackServerContext* context, Messages&& messages) {
-    dispatcher_.Dispatch(
-        kind,
-        {[context] { return CredentialsOf(*context); },
-         [context] { return context->peer(); },
-         Metadata(*context, kRequestIdKey).value_or(""),
-         Metadata(*context, kIdempotencyKey).value_or("")},
-        DeadlineOf(*context), reactor->cancelled(), std::move(messages),
-        [reactor, context](const absl::Status& status,
-                           const std::string& request_id) {
-          reactor->Finish(Conclude(*context, status, request_id));
-        });
-    return reactor;
-  }
-
-  Dispatcher& dispatcher_;
-};
-
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeGrpcService(Dispatcher& dispatcher) {
-  return std::make_unique<GrpcService>(dispatcher);
+class GrpcService::GrpcExchange final : public Exchange,
+                                        public grpc::ServerGenericBidiReactor {
+ public:
+  GrpcExchange(GrpcService& service, grpc::CallbackServerContext& context)
+      : service_(service), context_(context), counted_(service.Enter()) {}
+
+  // It lives until both gRPC and the dispatcher are done with it.
+  void Start(const CallKind& kind, const std::shared_ptr<GrpcExchange>& self) {
+    self_ = self;
+    service_.dispatcher_.Dispatch(
+        kind,
+        {context_.peer(), Metadata(context_, kRequestIdKey).value_or(""),
+         Metadata(context_, kIdempotencyKey).value_or(""), DeadlineOf(context_),
+         stop_.get_token()},
+        self);
+  }
+
+ private:
+  Credentials credentials() const override { return CredentialsOf(context_); }
+
+  void Receive(std::function<void(std::optional<int64_t>)> done) override {
+    received_ = std::move(done);
+    StartRead(&request_);
+  }
+
+  absl::Status Parse(google::protobuf::Message& request,
+                     RequestMemory::Claim& claim, int64_t most) override {
+    grpc::ByteBuffer bytes;
+    bytes.Swap(&request_);
+    NINES_RETURN_IF_ERROR(
+        Inflate(bytes, service_.max_request_bytes_,
+                [&](int64_t size) { return claim.Resize(size); }));
+    grpc::ProtoBufferReader reader(&bytes);
+    const std::optional<int64_t> size =
+        ParsedSize(*request.GetDescriptor(), reader, most);
+    if (size) {
+      NINES_RETURN_IF_ERROR(
+          claim.Resize(static_cast<int64_t>(bytes.Length()) + *size));
+    }
+    if (!size || !ParseBytes(bytes, request)) {
+      return BadRequest("the request is no valid ",
+                        request.GetDescriptor()->full_name(),
+                        "; it is damaged, or has text that is not UTF-8");
+    }
+    // If it cannot shrink, it keeps what it has.
+    claim.Resize(*size).IgnoreError();
+    return absl::OkStatus();
+  }
+
+  // Returns when gRPC has taken the message, so a slow reader costs no memory.
+  bool Write(const google::protobuf::Message& message) override {
+    if (!Hold(message)) return false;
+    std::unique_lock lock(mutex_);
+    written_.reset();
+    lock.unlock();
+    StartWrite(&response_);
+    lock.lock();
+    done_.wait(lock, [&] { return written_.has_value(); });
+    return *written_;
+  }
+
+  void Finish(const absl::Status& status, const std::string& request_id,
+              const google::protobuf::Message* response) override {
+    const bool answered = response != nullptr && Hold(*response);
+    const grpc::Status result = Conclude(
+        context_,
+        too_large_ ? Error(v1::ERROR_REASON_LIMIT_EXCEEDED,
+                           "the answer is over 2 GiB; ask for less at a time")
+                   : status,
+        request_id);
+    if (answered) return StartWriteAndFinish(&response_, {}, result);
+    grpc::ServerGenericBidiReactor::Finish(result);
+  }
+
+  bool Hold(const google::protobuf::Message& message) {
+    grpc::ByteBuffer bytes = ToBytes(message);
+    response_.Swap(&bytes);
+    too_large_ = !response_.Valid();
+    return !too_large_;
+  }
+
+  void OnReadDone(bool ok) override {
+    received_(ok ? std::optional<int64_t>(request_.Length()) : std::nullopt);
+  }
+  void OnWriteDone(bool ok) override {
+    const std::lock_guard lock(mutex_);
+    written_ = ok;
+    done_.notify_one();
+  }
+  void OnCancel() override { stop_.request_stop(); }
+  void OnDone() override {
+    const std::shared_ptr<GrpcExchange> last = std::move(self_);
+    if (counted_) service_.Leave();
+  }
+
+  GrpcService& service_;
+  grpc::CallbackServerContext& context_;
+  const bool counted_;
+  std::shared_ptr<GrpcExchange> self_;
+  std::stop_source stop_;
+  std::function<void(std::optional<int64_t>)> received_;
+  grpc::ByteBuffer request_;
+  grpc::ByteBuffer response_;
+  bool too_large_ = false;
+  std::mutex mutex_;
+  std::condition_variable done_;
+  std::optional<bool> written_;
+};
+
+grpc::ServerGenericBidiReactor* GrpcService::CreateReactor(
+    grpc::GenericCallbackServerContext* context) {
+  const CallKind* const kind = KindAt(context->method());
+  if (kind == nullptr) return CallbackGenericService::CreateReactor(context);
+  const auto exchange = std::make_shared<GrpcExchange>(*this, *context);
+  exchange->Start(*kind, exchange);
+  return exchange.get();
+}
+
+void GrpcService::Drain(Clock::time_point deadline) {
+  // First, so that a call which is not counted is sure to be refused.
+  dispatcher_.BeginDrain();
+  std::unique_lock lock(mutex_);
+  draining_ = true;
+  all_left_.wait_until(lock, deadline, [this] { return under_way_ == 0; });
+}
+
+bool GrpcService::Enter() {
+  const std::lock_guard lock(mutex_);
+  if (!draining_) ++under_way_;
+  return !draining_;
+}
+
+void GrpcService::Leave() {
+  const std::lock_guard lock(mutex_);
+  if (--under_way_ == 0) all_left_.notify_all();
 }
 
 }  // namespace nines

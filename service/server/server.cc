@@ -1,13 +1,5 @@
 #include "service/server/server.h"
 
-#include <grpcpp/ext/proto_server_reflection_plugin.h>
-#include <grpcpp/generic/async_generic_service.h>
-#include <grpcpp/health_check_service_interface.h>
-#include <grpcpp/server.h>
-#include <grpcpp/server_builder.h>
-
-#include <mutex>
-
 #include "service/base/chore.h"
 #include "service/base/metrics.h"
 #include "service/base/status.h"
@@ -23,13 +15,12 @@
 namespace nines {
 namespace {
 
-Admission AdmissionOf(const ServerOptions& options) {
-  // With workers as their equals, gRPC's threads would get too little time
-  // under overload to read calls and refuse them, and all would wait in the
-  // sockets.
-  const int niceness = options.listen.empty() ? 0 : 10;
-  return {options.max_running_calls, options.max_waiting_calls,
-          options.max_streams, options.max_wait, niceness};
+CallLimits LimitsOf(const ServerOptions& options) {
+  return {{options.max_running_calls, options.max_waiting_calls,
+           options.max_streams, options.max_wait, !options.listen.empty()},
+          options.max_request_bytes,
+          options.max_request_memory,
+          {options.max_work, options.max_search_time}};
 }
 
 class GrpcServer final : public Server {
@@ -40,28 +31,25 @@ class GrpcServer final : public Server {
         access_(options.security.access_path) {}
 
   ~GrpcServer() override {
+    const Clock::time_point deadline = Clock::now() + options_.drain_time;
+    main_.Retire();
+    probes_.Retire();
+    if (service_) service_->Drain(deadline);
+    main_.Close(deadline);
+    probes_.Close(Clock::now());
     chores_.clear();
     renewal_.clear();
     readiness_.reset();
-    SetReady(false);
-    if (dispatcher_) dispatcher_->BeginDrain();
-    main_.Close(options_.drain_time);
-    probes_.Close({});
   }
 
   absl::Status Start() {
-    static std::once_flag plugins;
-    std::call_once(plugins, [] {
-      grpc::EnableDefaultHealthCheckService(true);
-      grpc::reflection::InitProtoReflectionServerBuilderPlugin();
-    });
     NINES_RETURN_IF_ERROR(CheckListening(options_));
     NINES_RETURN_IF_ERROR(tls_.Load());
     NINES_RETURN_IF_ERROR(access_.Load());
     NINES_ASSIGN_OR_RETURN(database_, OpenStore(options_.store));
     subjects_.emplace(*database_, metrics_, options_.jobs);
-    dispatcher_.emplace(subjects_->backend(), access_, AdmissionOf(options_));
-    service_ = MakeGrpcService(*dispatcher_);
+    dispatcher_.emplace(subjects_->backend(), access_, LimitsOf(options_));
+    service_.emplace(*dispatcher_, options_.max_request_bytes);
     // A topology that is damaged must not keep the others from being served.
     // The chore below meets the same failure, and logs it.
     subjects_->backend().ledger.KeepUp().IgnoreError();
@@ -79,6 +67,8 @@ class GrpcServer final : public Server {
     chores_.push_back(
         StartChore("the waiting calls", milliseconds(100), [this] {
           dispatcher_->RefuseLate();
+          main_.RefuseLate();
+          probes_.RefuseLate();
           return absl::OkStatus();
         }));
     return absl::OkStatus();
@@ -102,17 +92,23 @@ class GrpcServer final : public Server {
       NINES_ASSIGN_OR_RETURN(const int port, metrics_.Expose(address));
       metrics_address_ = WithPort(address, port);
     }
-    grpc::ServerBuilder builder;
-    builder.SetMaxReceiveMessageSize(options_.max_request_bytes);
-    builder.RegisterService(service_.get());
-    NINES_RETURN_IF_ERROR(main_.Open(builder, options_.listen,
-                                     tls_.Credentials(), access_.open()));
+    // The dispatcher keeps requests within their memory, and chooses fairly
+    // whom to refuse. gRPC's bound is for what that cannot see, such as a
+    // message that goes on past the limit, and must not come first.
+    constexpr int64_t kUnseenBytes = int64_t{2} * kMaxMessageBytes;
+    NINES_RETURN_IF_ERROR(main_.Open(
+        {.listen = options_.listen,
+         .credentials = tls_.Credentials(),
+         .max_request_bytes = options_.max_request_bytes,
+         .max_buffer_bytes = options_.max_request_memory + kUnseenBytes,
+         .calls = &*service_,
+         .reflection = access_.open(),
+         .max_connection_age = options_.max_connection_age}));
     if (options_.probe_listen.empty()) return absl::OkStatus();
-    grpc::ServerBuilder bare;
-    bare.SetMaxReceiveMessageSize(1024);
-    bare.RegisterCallbackGenericService(&nothing_);
-    return probes_.Open(bare, options_.probe_listen,
-                        grpc::InsecureServerCredentials(), false);
+    return probes_.Open({.listen = options_.probe_listen,
+                         .credentials = grpc::InsecureServerCredentials(),
+                         .max_request_bytes = 1024,
+                         .max_buffer_bytes = 64 << 20});
   }
 
   void SetReady(bool ready) {
@@ -128,9 +124,7 @@ class GrpcServer final : public Server {
   std::unique_ptr<Database> database_;
   std::optional<Subjects> subjects_;
   std::optional<Dispatcher> dispatcher_;
-  std::unique_ptr<grpc::Service> service_;
-  // gRPC starts no server without a service. This one refuses every call.
-  grpc::CallbackGenericService nothing_;
+  std::optional<GrpcService> service_;
   Port main_;
   Port probes_;
   std::optional<Readiness> readiness_;

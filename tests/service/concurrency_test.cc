@@ -4,12 +4,14 @@
 #include <atomic>
 #include <thread>
 
+#include "absl/strings/ascii.h"
 #include "core/model/parallel.h"
 #include "service/circuits/ledger.h"
 #include "service/jobs/job_queue.h"
 #include "service/routing/route_answer.h"
+#include "service/server/dispatch/admission.h"
 #include "service/server/dispatch/job_kinds.h"
-#include "service/server/dispatch/worker_pool.h"
+#include "service/store/readers_gate.h"
 #include "service/topology/patch.h"
 #include "tests/support/process.h"
 #include "tests/support/service_test.h"
@@ -112,33 +114,126 @@ TEST_F(Concurrency, JobsAreStartedWatchedAndCancelledAtOnce) {
   EXPECT_EQ(Value(jobs.List({})).jobs_size(), 3);
 }
 
-TEST(WorkerPool, RunsEachTaskThatItAdmitsOnce) {
-  std::atomic<int> admitted = 0;
-  std::atomic<int> ran = 0;
-  {
-    WorkerPool pool(3, 5);
-    RunWorkers(4, [&](int) {
-      for (int i = 0; i < 500; ++i)
-        admitted += pool.Submit([&] { ++ran; }) ? 1 : 0;
+TEST_F(Concurrency, ReadersLeaveConnectionsForABooking) {
+  // SQLite has one, for which a booking then waits behind one reader.
+  const int allowed = database_->shared() ? 8 : 1;
+  std::atomic<int> inside = 0;
+  std::promise<void> go;
+  const std::shared_future<void> gate = go.get_future();
+  const auto read = [&] {
+    const AsReader reader(true);
+    return database_->Read([&](Transaction& /*transaction*/) {
+      ++inside;
+      gate.wait();
+      return absl::OkStatus();
     });
+  };
+  std::vector<std::jthread> readers(20);
+  for (std::jthread& reader : readers)
+    reader = std::jthread([&] { Check(read()); });
+  Await([&] { return inside >= allowed; });
+  {
+    const WithPatience patience({AfterSeconds(0.05)});
+    EXPECT_THAT(read(),
+                FailsWith(v1::ERROR_REASON_STORE_UNAVAILABLE, "other reads"));
   }
-  EXPECT_GE(admitted, 8);
-  EXPECT_EQ(ran, admitted);
+  if (database_->shared()) {
+    EXPECT_TRUE(ledger_
+                    .Reserve(Proto{"topology: 'net' bookings { id: '1' route { "
+                                   "source: 'Teruel' destination: 'León' } }"},
+                             {})
+                    .ok());
+  }
+  EXPECT_EQ(inside, allowed);
+  go.set_value();
+}
+
+TEST(WorkerPool, AnswersEachCallOnceAndKeepsToItsPlaces) {
+  std::atomic<int> refused = 0;
+  std::atomic<int> ran = 0;
+  std::atomic<int> running = 0;
+  {
+    Admission admission({3, 5, 0, std::chrono::hours(1)});
+    RunWorkers(4, [&](int worker) {
+      const std::string caller = absl::StrCat(worker);
+      for (int i = 0; i < 500; ++i) {
+        admission.Submit(*FindCall("ComputeRoute"), caller,
+                         [&, caller](bool admitted) {
+                           ++(admitted ? ran : refused);
+                           if (!admitted) return;
+                           admission.InTurn(caller, {}, [&] {
+                             EXPECT_LE(++running, 6);
+                             --running;
+                           });
+                         });
+      }
+    });
+    Await([&] { return ran + refused == 2000; });
+  }
+  EXPECT_GE(ran, 8);
+  EXPECT_EQ(ran + refused, 2000);
+}
+
+// Asks for places, and notes the answers: "A" granted to a, and "a" refused.
+struct Askers {
+  void Ask(char caller, int times = 1) {
+    for (int i = 0; i < times; ++i) {
+      places.Ask({caller}, [this, caller](bool granted) {
+        answers += granted ? absl::ascii_toupper(caller) : caller;
+      });
+    }
+  }
+  std::string Answers() { return std::exchange(answers, ""); }
+
+  FairShare places;
+  std::string answers{};
+};
+
+TEST(WorkerPool, ALoneCallerFillsItAndThenSharesEqually) {
+  Askers askers = {{4, 6, std::chrono::hours(1)}};
+  askers.Ask('a', 11);
+  EXPECT_EQ(askers.Answers(), "AAAAa");
+  // A spare place, and then two in the queue at the cost of the longest.
+  askers.Ask('b', 3);
+  EXPECT_EQ(askers.Answers(), "Baa");
+  for (int i = 0; i < 3; ++i) askers.places.Leave("a", {});
+  EXPECT_EQ(askers.Answers(), "BA");
+  askers.places.Leave("b", {});
+  EXPECT_EQ(askers.Answers(), "B");
+  // The spare places have an end too.
+  for (const char caller : {'c', 'd', 'e', 'f', 'g'}) askers.Ask(caller);
+  EXPECT_EQ(askers.Answers(), "CDEF");
+  askers.places.Leave("a", {});
+  EXPECT_EQ(askers.Answers(), "G");
 }
 
 TEST(WorkerPool, RefusesAtOnceWhatWouldWaitTooLong) {
-  WorkerPool pool(1, 1000, std::chrono::microseconds(100));
-  for (int slow = 0; slow < 20; ++slow) {
-    EXPECT_TRUE(pool.Submit(
-        [] { std::this_thread::sleep_for(std::chrono::milliseconds(1)); }));
-    while (pool.waiting() > 0) std::this_thread::yield();
+  const std::chrono::hours slow(1);
+  Askers askers = {{1, 1000, slow}};
+  askers.Ask('a');
+  for (int i = 0; i < 20; ++i) {
+    askers.Ask('a');
+    askers.places.Leave("a", slow);
   }
-  std::promise<void> go;
-  EXPECT_TRUE(pool.Submit([gate = go.get_future().share()] { gate.wait(); }));
-  int admitted = 0;
-  for (int i = 0; i < 100; ++i) admitted += pool.Submit([] {}) ? 1 : 0;
-  EXPECT_LE(admitted, 1);
-  go.set_value();
+  EXPECT_EQ(askers.Answers(), std::string(21, 'A'));
+  askers.Ask('a', 3);
+  EXPECT_EQ(askers.Answers(), "aa");
+  // Another's calls are judged by their own pace.
+  askers.Ask('b', 100);
+  EXPECT_EQ(askers.Answers(), "B");
+}
+
+TEST(WorkerPool, ASearchWaitsForItsTurnUntilItIsInterrupted) {
+  Admission admission({1, 0, 0, std::chrono::hours(1)});
+  int searches = 0;
+  admission.InTurn("a", {}, [&] {
+    const Control control = Control().Within(0.01);
+    admission.InTurn("a", control,
+                     [&] { searches += control.Interrupted() ? 1 : 0; });
+    admission.InTurn("b", {}, [&] { ++searches; });
+  });
+  admission.InTurn("a", {}, [&] { ++searches; });
+  EXPECT_EQ(searches, 3);
 }
 
 }  // namespace

@@ -31,10 +31,14 @@ absl::Status Handle(const Messages& messages, const Call& call) {
 }  // namespace
 
 const CallKind* FindCall(std::string_view name) {
-#define NINES_UNARY(Name, Response) {#Name, false, Handle<calls::Name>},
-#define NINES_STREAM(Name, Response) {#Name, true, Handle<calls::Name>},
+#define NINES_KIND(Name, Response, streams) \
+  {#Name, streams, Handle<calls::Name>,     \
+   &v1::Name##Request::default_instance(), &v1::Response::default_instance()},
+#define NINES_UNARY(Name, Response) NINES_KIND(Name, Response, false)
+#define NINES_STREAM(Name, Response) NINES_KIND(Name, Response, true)
   static const auto& kinds = *new std::vector<CallKind>{
       NINES_UNARY_CALLS(NINES_UNARY) NINES_STREAM_CALLS(NINES_STREAM)};
+#undef NINES_KIND
 #undef NINES_UNARY
 #undef NINES_STREAM
   const auto found = std::ranges::find(kinds, name, &CallKind::name);

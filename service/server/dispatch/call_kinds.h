@@ -22,7 +22,12 @@ struct CallKind {
   std::string name;
   bool streams;
   absl::Status (*handle)(const Messages& messages, const Call& call);
+  // Empty messages of its types.
+  const google::protobuf::Message* request;
+  const google::protobuf::Message* response;
   Role role = RoleNeededFor(name);
+  // Whether it is a stream that mostly waits for changes.
+  bool watches = streams && name.starts_with("Watch");
 };
 
 // Null if the schema has no such call.

@@ -1,76 +1,74 @@
-// The one way from a transport to a handler. It checks the caller's role,
-// admits or refuses the call, moves it to a worker thread, ties the handler's
-// Control to the caller's deadline and cancellation, and logs and counts the
-// end. Safe for any number of threads.
+// The one way from a transport to a handler. It checks the caller's role, and
+// only then receives the request. It admits or refuses the call, has a worker
+// parse the request if there is memory for it, ties the handler's Control to
+// the caller's deadline and cancellation, and logs and counts the end. Safe for
+// any number of threads.
 #pragma once
 
-#include <functional>
-#include <string>
+#include <chrono>
+#include <map>
+#include <memory>
+#include <mutex>
 
+#include "service/routing/search_policy.h"
+#include "service/server/dispatch/admission.h"
 #include "service/server/dispatch/call_kinds.h"
-#include "service/server/dispatch/worker_pool.h"
+#include "service/server/dispatch/exchange.h"
+#include "service/server/dispatch/request_memory.h"
 
 namespace nines {
 
-struct Caller {
-  // Asked only where they matter, and never after the call has finished.
-  std::function<Credentials()> credentials;
-  std::function<std::string()> peer;
-  // One is made up if this is empty or unfit for a log.
-  std::string request_id{};
-  std::string idempotency_key{};
-};
-
-// Calls and streams beyond these numbers are refused, as is a call that has
-// waited too long for a worker.
-struct Admission {
-  size_t max_running_calls;
-  size_t max_waiting_calls;
-  size_t max_streams;
-  std::chrono::milliseconds max_wait;
-  // Of the workers, beside the transport's threads.
-  int niceness = 0;
+struct CallLimits {
+  Places places;
+  // One request as it is sent, and all in flight as they are held.
+  int64_t max_request_bytes;
+  int64_t max_request_memory;
+  SearchCaps searches{};
 };
 
 class Dispatcher {
  public:
-  // Called once, on any thread, perhaps before Dispatch returns.
-  using Finish =
-      std::function<void(const absl::Status&, const std::string& request_id)>;
-
   Dispatcher(const Backend& backend, const Access& access,
-             const Admission& admission)
+             const CallLimits& limits)
       : backend_(backend),
         access_(access),
-        max_wait_(admission.max_wait),
-        calls_(admission.max_running_calls, admission.max_waiting_calls,
-               max_wait_, admission.niceness),
-        streams_(admission.max_streams, 0, max_wait_, admission.niceness) {}
+        limits_(limits),
+        memory_(limits.max_request_memory),
+        admission_(limits.places) {}
 
-  // Never blocks. The deadline is the caller's own, or
-  // Clock::time_point::max().
-  void Dispatch(const CallKind& kind, Caller caller, Clock::time_point deadline,
-                std::stop_token cancelled, Messages messages, Finish finish);
+  // Never blocks. The exchange is finished once, on any thread, perhaps before
+  // this returns.
+  void Dispatch(const CallKind& kind, CallHeader header,
+                std::shared_ptr<Exchange> exchange);
 
-  void BeginDrain() { draining_.request_stop(); }
-  // Refuses the calls that have waited too long, though no worker has come
-  // free.
-  void RefuseLate() { calls_.Flush(); }
-  size_t waiting() { return calls_.waiting(); }
+  // From now on refuses calls, also those whose requests are still arriving.
+  void BeginDrain();
+  // Refuses the calls that have waited too long for a worker, and uploads for
+  // which there may be no memory. To be called several times a second.
+  void RefuseLate();
+  size_t waiting() const { return admission_.waiting(); }
 
  private:
   struct Visit;
+  using VisitPtr = std::shared_ptr<Visit>;
 
   absl::Status Authorize(Visit& visit) const;
-  absl::Status Run(Visit& visit) const;
-  void End(const Visit& visit, const absl::Status& status) const;
+  void Arrive(uint64_t number, std::optional<int64_t> bytes);
+  void ChargeUploads();
+  absl::Status Run(Visit& visit);
+  void End(Visit& visit, const absl::Status& status) const;
 
   const Backend backend_;
   const Access& access_;
-  const std::chrono::milliseconds max_wait_;
+  const CallLimits limits_;
   std::stop_source draining_;
-  WorkerPool calls_;
-  WorkerPool streams_;
+  RequestMemory memory_;
+  std::mutex mutex_;
+  // The calls whose requests are on their way, oldest first. Whoever takes one
+  // out must see to its end.
+  std::map<uint64_t, VisitPtr> arriving_;
+  uint64_t last_number_ = 0;
+  Admission admission_;
 };
 
 }  // namespace nines

@@ -1,8 +1,14 @@
 // The dispatcher with no transport in front of it.
+#include <malloc.h>
+
 #include <future>
 
+#include "absl/strings/escaping.h"
+#include "google/protobuf/io/zero_copy_stream_impl_lite.h"
+#include "service/base/limits.h"
 #include "service/base/metrics.h"
 #include "service/server/dispatch/dispatcher.h"
+#include "service/server/dispatch/parsed_size.h"
 #include "service/server/dispatch/subjects.h"
 #include "tests/support/service_test.h"
 
@@ -11,6 +17,41 @@ namespace {
 
 using testing::ElementsAre;
 constexpr auto kInvalid = v1::ERROR_REASON_INVALID_REQUEST;
+
+// A transport that has its messages at hand.
+class Pigeon final : public Exchange {
+ public:
+  Pigeon(Messages messages, std::string who)
+      : messages_(std::move(messages)), who_(std::move(who)) {}
+
+  Credentials credentials() const override { return {{who_}}; }
+  void Receive(std::function<void(std::optional<int64_t>)> done) override {
+    received = true;
+    done(messages_.request.ByteSizeLong());
+  }
+  absl::Status Parse(google::protobuf::Message& request,
+                     RequestMemory::Claim& /*claim*/,
+                     int64_t /*most*/) override {
+    request.CopyFrom(messages_.request);
+    return absl::OkStatus();
+  }
+  bool Write(const google::protobuf::Message& message) override {
+    return messages_.write(message);
+  }
+  void Finish(const absl::Status& status, const std::string& request_id,
+              const google::protobuf::Message* response) override {
+    EXPECT_EQ(request_id, "call-1");
+    if (response != nullptr) messages_.response->CopyFrom(*response);
+    ended.set_value(status);
+  }
+
+  bool received = false;
+  std::promise<absl::Status> ended;
+
+ private:
+  const Messages messages_;
+  const std::string who_;
+};
 
 class Dispatching : public testing::Test {
  protected:
@@ -30,19 +71,14 @@ class Dispatching : public testing::Test {
                     const std::string& who = "noc",
                     Clock::time_point deadline = Clock::time_point::max(),
                     const std::stop_token& stop = {}) {
-    const auto ended = std::make_shared<std::promise<absl::Status>>();
-    dispatcher_.Dispatch(
-        *FindCall(name),
-        {[who] { return Credentials{{who}}; }, [] { return "pigeon"; },
-         "call-1"},
-        deadline, stop, messages,
-        [ended](const absl::Status& status, const std::string& id) {
-          EXPECT_EQ(id, "call-1");
-          ended->set_value(status);
-        });
-    return ended->get_future().get();
+    last_ = std::make_shared<Pigeon>(messages, who);
+    auto ended = last_->ended.get_future();
+    dispatcher_.Dispatch(*FindCall(name),
+                         {"pigeon", "call-1", "", deadline, stop}, last_);
+    return ended.get();
   }
 
+  std::shared_ptr<Pigeon> last_;
   const Scratch scratch_;
   const std::unique_ptr<Database> database_ =
       Value(OpenStore(NewStore(scratch_)));
@@ -50,7 +86,9 @@ class Dispatching : public testing::Test {
   Access access_{WritePolicy()};
   Subjects subjects_{*database_, metrics_, {}};
   Dispatcher dispatcher_{
-      subjects_.backend(), access_, {2, 2, 2, std::chrono::minutes(1)}};
+      subjects_.backend(),
+      access_,
+      {{2, 2, 2, std::chrono::minutes(1)}, 1 << 20, 1 << 30}};
 };
 
 TEST_F(Dispatching, ChecksTheRoleAndAuditsTheCaller) {
@@ -58,8 +96,10 @@ TEST_F(Dispatching, ChecksTheRoleAndAuditsTheCaller) {
   v1::DeleteTopologyResponse response;
   EXPECT_THAT(Send("DeleteTopology", {request, &response}, "stranger"),
               FailsWith(v1::ERROR_REASON_UNAUTHENTICATED, "stranger"));
+  EXPECT_FALSE(last_->received);
   EXPECT_THAT(Send("DeleteTopology", {request, &response}),
               FailsWith(v1::ERROR_REASON_ROLE_TOO_WEAK, "administer"));
+  EXPECT_FALSE(last_->received);
   Check(Send("DeleteTopology", {request, &response}, "root"));
   v1::ListAuditRecordsResponse audit;
   Check(Send("ListAuditRecords", {v1::ListAuditRecordsRequest(), &audit},
@@ -91,12 +131,102 @@ TEST_F(Dispatching, ACancellationEndsAStream) {
   EXPECT_THAT(seen, ElementsAre(1));
 }
 
+TEST(MemoryFaults, AFloodLeavesHalfAndALargeRequestLeavesRoomForSmallOnes) {
+  constexpr int64_t kMiB = 1 << 20;
+  RequestMemory memory(160 * kMiB);
+  std::deque<RequestMemory::Claim> flood;
+  while (flood.emplace_back(memory, "a").Resize(10 * kMiB).ok()) {
+  }
+  EXPECT_EQ(flood.size() - 1, 7);
+  RequestMemory::Claim other(memory, "b");
+  EXPECT_THAT(other.Resize(81 * kMiB),
+              FailsWith(v1::ERROR_REASON_OVERLOADED, "memory"));
+  Check(other.Resize(80 * kMiB));
+  Check(flood.back().Resize(1000));
+  flood.clear();
+  Check(other.Resize(150 * kMiB));
+  EXPECT_THAT(
+      other.Resize(150 * kMiB + 1),
+      FailsWith(v1::ERROR_REASON_LIMIT_EXCEEDED, "--max-request-memory"));
+}
+
+template <class Message>
+std::optional<int64_t> Estimate(const std::string& bytes) {
+  google::protobuf::io::ArrayInputStream stream(bytes.data(),
+                                                static_cast<int>(bytes.size()));
+  return ParsedSize(*Message::descriptor(), stream, INT64_MAX);
+}
+
+// Messages that follow each other on the wire are parsed as one.
+template <class Message>
+void ExpectEstimated(const std::string& piece, int times) {
+  std::string bytes;
+  for (int i = 0; i < times; ++i) bytes += piece;
+  const auto in_use = [] {
+    const struct mallinfo2 heap = mallinfo2();
+    return static_cast<double>(heap.uordblks + heap.hblkhd);
+  };
+  google::protobuf::Arena arena;
+  const double before = in_use();
+  ASSERT_TRUE(Message::default_instance().New(&arena)->ParseFromString(bytes));
+  const double taken = in_use() - before;
+  const auto estimate = static_cast<double>(Estimate<Message>(bytes).value());
+  // The arena's blocks are not filled to their ends.
+  EXPECT_GT(estimate, 0.9 * taken) << absl::CHexEscape(piece.substr(0, 20));
+  EXPECT_LT(estimate, 8 * taken) << absl::CHexEscape(piece.substr(0, 20));
+}
+
+TEST(MemoryFaults, TheEstimateCoversWhatParsingTakes) {
+  const auto wire = [](const v1::Topology& topology) {
+    return topology.SerializeAsString();
+  };
+  // Just past a power of two, where lists waste most.
+  constexpr int kTimes = 33'000;
+  ExpectEstimated<v1::Topology>(wire(Proto{"links {}"}), kTimes);
+  ExpectEstimated<v1::Topology>(wire(Proto{"import_warnings: ''"}), kTimes);
+  ExpectEstimated<v1::Topology>(
+      wire(Proto{"import_warnings: 'sixteen letters.'"}), kTimes);
+  ExpectEstimated<v1::Topology>(wire(SampleTopology()), 200);
+  ExpectEstimated<v1::ReserveBatchRequest>(
+      v1::ReserveBatchRequest(
+          Proto{"bookings { labels { key: 'k' value: 'v' } }"})
+          .SerializeAsString(),
+      kTimes);
+  ExpectEstimated<v1::ExplainRoutesRequest>(
+      v1::ExplainRoutesRequest(Proto{"paths_up: [1, 2, 3, 4]"})
+          .SerializeAsString(),
+      kTimes);
+  // Fields that the schema lacks: a number, a text, and a group with a number.
+  for (const std::string unknown :
+       {"\x08\x01", "\x0a\x01x", "\x0b\x08\x01\x0c"})
+    ExpectEstimated<v1::GetServerInfoRequest>(unknown, kTimes);
+  EXPECT_EQ(Estimate<v1::Topology>("\x0a\xff\xff\xff\xff\x07"), std::nullopt);
+  EXPECT_EQ(Estimate<v1::Topology>(std::string(100'000, '\x0b')), std::nullopt);
+}
+
+// Of all that the limits allow, short ids take most for their bytes.
+TEST(MemoryFaults, TheDefaultTakesAFullMessageOfTheShortestIds) {
+  v1::ComputeRoutesRequest one =
+      Proto{"routes { source: 'a' destination: 'b' }"};
+  while (one.ByteSizeLong() < kMaxMessageBytes / kMaxRoutesInRequest - 4)
+    one.mutable_routes(0)->add_via("c");
+  const int64_t each =
+      *Estimate<v1::ComputeRoutesRequest>(one.SerializeAsString());
+  EXPECT_LT(each * kMaxRoutesInRequest + kMaxMessageBytes,
+            RequestMemory(ServerOptions().max_request_memory).most());
+}
+
 TEST(Kinds, EveryCallOfTheSchemaHasOne) {
   const auto& service = *v1::ServerInfo::descriptor()->file()->service(0);
   for (int i = 0; i < service.method_count(); ++i) {
     const CallKind* kind = FindCall(service.method(i)->name());
     ASSERT_NE(kind, nullptr) << service.method(i)->name();
     EXPECT_EQ(kind->streams, service.method(i)->server_streaming());
+    // Or it could not be told from a compressed request.
+    const auto* field = kind->request->GetDescriptor()->FindFieldByNumber(15);
+    EXPECT_TRUE(field == nullptr || field->message_type() != nullptr ||
+                field->cpp_type() == field->CPPTYPE_STRING)
+        << kind->name;
   }
   EXPECT_EQ(FindCall("Teleport"), nullptr);
 }
