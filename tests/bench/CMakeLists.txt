@@ -14,6 +14,7 @@ add_executable(nines_bench
   design.cc
   failover.cc
   files.cc
+  flood.cc
   geography.cc
   growth.cc
   peer.cc

@@ -75,6 +75,7 @@ int main(int argc, char** argv) try {
       {"failover", nines::bench::Failover, false},
       {"soak", nines::bench::Soak, false},
       {"overload", nines::bench::Overload, false},
+      {"flood", nines::bench::Flood, false},
   };
   const std::vector<std::string> chosen(argv + 1, argv + argc);
   for (const std::string& name : chosen) {

@@ -30,6 +30,7 @@ void Replicas();
 void Failover();
 void Soak();
 void Overload();
+void Flood();
 void Files();
 void Map();
 void Corridors();
