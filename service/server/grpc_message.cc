@@ -87,7 +87,9 @@ grpc::ByteBuffer ToBytes(const google::protobuf::Message& message) {
   const size_t size = message.ByteSizeLong();
   if (size > INT_MAX) return {};
   const grpc::Slice slice(size);
-  message.SerializeWithCachedSizesToArray(WritableBytes(slice));
+  if (message.SerializeWithCachedSizesToArray(WritableBytes(slice)) !=
+      slice.end())
+    return {};
   return {&slice, 1};
 }
 
