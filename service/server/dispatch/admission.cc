@@ -9,41 +9,52 @@
 namespace nines {
 namespace {
 
-// With workers as their equals, the transport's threads would get too little
-// time under overload to read calls and refuse them. Each five steps give a
-// thread a third of the time.
-constexpr int kNicenessOfReads = 10;
-constexpr int kNicenessOfProvisioning = 5;
+// With many workers as their equals, the transport's threads would get too
+// little time under overload to read calls and refuse them. Each five steps
+// leave a thread a third of the time. Much lower, and a worker that holds a
+// lock would keep others waiting.
+constexpr int kLowNiceness = 10;
+constexpr int kLowestNiceness = 15;
+// A caller with more calls at once than this counts as a crowd.
+constexpr size_t kFewCalls = 4;
 
 }  // namespace
 
-Admission::Lane::Lane(const Places& places, int niceness)
+Admission::Lane::Lane(const Places& places)
     : calls(places.max_running_calls, places.max_waiting_calls,
             places.max_wait),
-      streams(places.max_streams, 0, places.max_wait),
-      workers(places.nice ? niceness : 0) {}
+      streams(places.max_streams, 0, places.max_wait) {}
 
 Admission::Admission(const Places& places)
     : turns_(places.max_running_calls, SIZE_MAX,
              FairShare::Seconds(std::numeric_limits<double>::infinity())),
-      lanes_{Lane(places, kNicenessOfReads),
-             Lane(places, kNicenessOfProvisioning), Lane(places, 0)} {}
+      lanes_{Lane(places), Lane(places), Lane(places)},
+      workers_{WorkerPool(0), WorkerPool(places.nice ? kLowNiceness : 0),
+               WorkerPool(places.nice ? kLowestNiceness : 0)} {}
+
+Admission::~Admission() {
+  // A worker of one pool may give a task to another.
+  for (WorkerPool& workers : workers_) workers.AwaitIdle();
+}
 
 void Admission::Submit(const CallKind& kind, const std::string& caller,
                        const std::function<void(bool)>& task) {
-  Lane& lane = LaneOf(kind.role);
+  Lane& lane = lanes_[static_cast<size_t>(kind.role)];
   FairShare& places = kind.streams ? lane.streams : lane.calls;
-  // A watch does little but read the store. Behind searches, it would keep the
-  // store's connection or lock while it waits for a core.
-  WorkerPool& workers =
-      kind.watches ? LaneOf(Role::kProvision).workers : lane.workers;
-  places.Ask(caller, [&places, &workers, caller, task](bool granted) {
+  places.Ask(caller, [this, &kind, &places, caller, task](bool granted) {
     if (!granted) return task(false);
-    workers.Run([task] { task(true); },
-                [&places, caller, start = Clock::now()] {
-                  places.Leave(caller, Clock::now() - start);
-                });
+    WorkersFor(kind, places.HeldBy(caller))
+        .Run([task] { task(true); },
+             [&places, caller, start = Clock::now()] {
+               places.Leave(caller, Clock::now() - start);
+             });
   });
+}
+
+WorkerPool& Admission::WorkersFor(const CallKind& kind, size_t held) {
+  // Watches mostly sleep, however many they are.
+  const bool crowd = held > kFewCalls && !kind.watches;
+  return workers_[(kind.role == Role::kRead ? 1 : 0) + (crowd ? 1 : 0)];
 }
 
 void Admission::InTurn(const std::string& caller, const Control& control,

@@ -2,8 +2,9 @@
 //
 // Reads, provisioning and administration each have places of their own for
 // calls and for streams, so that no flood of one keeps out another. Each set of
-// places is shared fairly among callers. Their threads differ in priority in
-// the same order. Safe for any number of threads.
+// places is shared fairly among callers. So are the cores: changes run at a
+// higher priority than reads, and a caller with many calls at once runs lower
+// than one with few. Safe for any number of threads.
 #pragma once
 
 #include <array>
@@ -30,6 +31,8 @@ struct Places {
 class Admission {
  public:
   explicit Admission(const Places& places);
+  // Not while a call waits.
+  ~Admission();
 
   // Calls `task` once: on a worker if it is admitted, or else on any thread.
   void Submit(const CallKind& kind, const std::string& caller,
@@ -48,18 +51,20 @@ class Admission {
 
  private:
   struct Lane {
-    Lane(const Places& places, int niceness);
+    explicit Lane(const Places& places);
 
     FairShare calls;
     FairShare streams;
-    WorkerPool workers;
   };
 
-  Lane& LaneOf(Role role) { return lanes_[static_cast<size_t>(role)]; }
+  // For a caller who holds so many places, this call's among them.
+  WorkerPool& WorkersFor(const CallKind& kind, size_t held);
 
   FairShare turns_;
-  // By role. They go last to first, so a watch's thread goes before its place.
+  // By role.
   std::array<Lane, 3> lanes_;
+  // From the highest priority to the lowest.
+  std::array<WorkerPool, 3> workers_;
 };
 
 }  // namespace nines

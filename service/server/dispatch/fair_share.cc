@@ -80,6 +80,12 @@ size_t FairShare::waiting() const {
   return waiting_;
 }
 
+size_t FairShare::HeldBy(const std::string& caller) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = shares_.find(caller);
+  return found == shares_.end() ? 0 : found->second.held;
+}
+
 bool FairShare::MayEnter(const Share& share) const {
   constexpr size_t kPartsOfTheSpare = 8;
   return held_ < places_ || share.held * kPartsOfTheSpare < 2 * places_ - held_;

@@ -41,6 +41,7 @@ class FairShare {
   // Refuses those that have waited too long, though no place has come free.
   void RefuseLate();
   size_t waiting() const;
+  size_t HeldBy(const std::string& caller) const;
 
  private:
   struct Waiter {

@@ -10,9 +10,9 @@ WorkerPool::WorkerPool(int niceness)
     : niceness_(getpriority(PRIO_PROCESS, 0) + niceness) {}
 
 WorkerPool::~WorkerPool() {
+  AwaitIdle();
   {
-    std::unique_lock lock(mutex_);
-    finished_.wait(lock, [this] { return unfinished_ == 0; });
+    const std::lock_guard lock(mutex_);
     closing_ = true;
   }
   for (Worker& worker : workers_) worker.wake.notify_one();
@@ -33,6 +33,11 @@ void WorkerPool::Run(std::function<void()> task, std::function<void()> then) {
   idle_.pop_back();
   lock.unlock();
   worker.wake.notify_one();
+}
+
+void WorkerPool::AwaitIdle() {
+  std::unique_lock lock(mutex_);
+  finished_.wait(lock, [this] { return unfinished_ == 0; });
 }
 
 void WorkerPool::Work(Worker& worker) {

@@ -24,6 +24,7 @@ class WorkerPool {
   // `then` must not block. It follows `task` once the thread counts as idle, so
   // a task that it gives to the pool needs no further thread.
   void Run(std::function<void()> task, std::function<void()> then);
+  void AwaitIdle();
 
  private:
   struct Worker {
