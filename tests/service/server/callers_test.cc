@@ -177,7 +177,7 @@ class CallerFaults : public testing::Test {
     server_->Signal(SIGTERM);
     EXPECT_EQ(server_->Wait(), 0);
     EXPECT_LT(SecondsSince(start), 4);
-    EXPECT_THAT(server_->err(), testing::Not(HasSubstr("gRPC")));
+    EXPECT_THAT(server_->err(), testing::Not(HasSubstr("accept")));
   }
 
   const v1::WatchTopologyRequest watch_ = Proto{"name: 'net'"};
