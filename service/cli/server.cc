@@ -66,7 +66,7 @@ void AddLimitOptions(Command& serve, ServerOptions& options) {
       kMaxMessageBytes >> 20,
       [&](int size) { options.max_request_bytes = size << 20; });
   add("--max-request-memory", "MIB",
-      "For the requests in flight together, as parsed (default 4096)", 16,
+      "For the requests in flight together, as parsed (default 8192)", 16,
       INT32_MAX,
       [&](int size) { options.max_request_memory = int64_t{size} << 20; });
   add("--max-running-calls", "N",

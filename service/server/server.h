@@ -36,8 +36,9 @@ struct ServerOptions {
   // none.
   uint64_t max_work = 0;
   std::chrono::milliseconds max_search_time{0};
-  // For all requests in flight together, as they are once parsed.
-  int64_t max_request_memory = int64_t{4} << 30;
+  // For all requests in flight together, as they are once parsed. The largest
+  // message, if it has nothing but the shortest ids, needs seven of these GiB.
+  int64_t max_request_memory = int64_t{8} << 30;
   // After which a caller is asked to connect anew, and so finds new replicas.
   std::chrono::milliseconds max_connection_age = std::chrono::minutes(5);
 };
