@@ -1,13 +1,42 @@
 #include "service/server/dispatch/worker_pool.h"
 
+#include <sched.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
+#include <cstdint>
 #include <utility>
 
 namespace nines {
+namespace {
+
+// However nice a thread is, Linux lets it finish its slice of time before one
+// that wakes, and a booking wakes dozens of times. From 6.12, it does not if
+// the slice is longer than the waker's. Older kernels ignore the length.
+void GiveWayToWakers(int niceness) {
+  // The kernel's sched_attr, which the C library has only lately declared.
+  struct {
+    uint32_t size = 0;
+    uint32_t policy = SCHED_OTHER;
+    uint64_t flags = 0;
+    int32_t niceness = 0;
+    uint32_t priority = 0;
+    // Above the usual one, which is at most 3 ms.
+    uint64_t slice_nanoseconds = 4'000'000;
+    uint64_t deadline = 0;
+    uint64_t period = 0;
+  } attributes;
+  attributes.size = sizeof attributes;
+  attributes.niceness = niceness;
+  syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
+
+}  // namespace
 
 WorkerPool::WorkerPool(int niceness)
-    : niceness_(getpriority(PRIO_PROCESS, 0) + niceness) {}
+    : niceness_(getpriority(PRIO_PROCESS, 0) + niceness),
+      gives_way_(niceness > 0) {}
 
 WorkerPool::~WorkerPool() {
   AwaitIdle();
@@ -43,6 +72,7 @@ void WorkerPool::AwaitIdle() {
 void WorkerPool::Work(Worker& worker) {
   // On Linux, this is for the calling thread alone.
   setpriority(PRIO_PROCESS, 0, niceness_);
+  if (gives_way_) GiveWayToWakers(niceness_);
   std::unique_lock lock(mutex_);
   while (worker.task) {
     std::function<void()> task = std::exchange(worker.task, nullptr);

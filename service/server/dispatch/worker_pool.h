@@ -37,6 +37,7 @@ class WorkerPool {
   void Work(Worker& worker);
 
   const int niceness_;
+  const bool gives_way_;
   std::mutex mutex_;
   std::deque<Worker> workers_;
   std::vector<Worker*> idle_;
