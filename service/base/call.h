@@ -34,8 +34,6 @@ struct Call : Backend {
   Control control;
   // Stops when the server begins to shut down, which ends open-ended streams.
   std::stop_token draining;
-  // The operator's cap on the steps of one search. Zero for none.
-  uint64_t work_cap = 0;
 };
 
 // Ends an open-ended stream when its caller goes or the server begins to stop.

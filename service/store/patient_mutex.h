@@ -17,14 +17,12 @@ class PatientMutex {
 
   // One that is free is taken even if the patience is at an end.
   absl::StatusOr<Held> Take() {
-    const Patience& patience = CurrentPatience();
     std::unique_lock lock(mutex_);
-    if (freed_.wait_until(lock, patience.stop, patience.deadline,
-                          [&] { return !taken_; })) {
+    if (WaitPatiently(freed_, lock, [&] { return !taken_; })) {
       taken_ = true;
       return Held(*this, std::adopt_lock);
     }
-    if (patience.stop.stop_requested()) return absl::CancelledError();
+    if (CurrentPatience().stop.stop_requested()) return absl::CancelledError();
     return Error(v1::ERROR_REASON_STORE_UNAVAILABLE,
                  "the store did not answer in time: it is busy with other "
                  "work, such as a backup");
@@ -33,7 +31,7 @@ class PatientMutex {
  private:
   friend Held;
 
-  void unlock() {  // NOLINT(readability-identifier-naming)
+  void unlock() {
     const std::lock_guard lock(mutex_);
     taken_ = false;
     freed_.notify_one();

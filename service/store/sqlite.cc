@@ -159,7 +159,7 @@ class SqliteDatabase final : public Database, private Transaction {
       while ((code = sqlite3_step(statement)) == SQLITE_ROW)
         rows.push_back(ReadRow(statement));
     }
-    const absl::Status status =
+    absl::Status status =
         code == SQLITE_DONE ? absl::OkStatus() : Failure(handle_.get(), code);
     sqlite3_reset(statement);
     sqlite3_clear_bindings(statement);

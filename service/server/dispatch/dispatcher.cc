@@ -92,8 +92,7 @@ void Dispatcher::Dispatch(const CallKind& kind, CallHeader header,
             std::move(exchange),
             {backend_,
              {std::move(header.cancelled), SearchDeadline(header.deadline)},
-             draining_.get_token(),
-             limits_.searches.max_work},
+             draining_.get_token()},
             StoreDeadline(header.deadline),
             {}});
   Actor& actor = visit->actor;
