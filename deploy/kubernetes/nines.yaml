@@ -47,6 +47,7 @@ spec:
             - --tls-key=/etc/nines/tls/tls.key
             - --access=/etc/nines/access/access.json
             - --max-job-memory=2048
+            - --max-request-memory=1024
           env:
             - name: NINES_STORE
               valueFrom:

@@ -147,10 +147,10 @@ void AddStoreCommands(Command& program) {
       "backup", "Copy a whole store, as it is at one moment, to a new file");
   auto& arguments = backup.Arguments<StoreArguments>();
   backup.Required("FILE", "Where to write", arguments.file);
-  backup.Text(
-      "--store", "STORE",
-      "postgresql://…, or a file that no server holds; instead of --server",
-      arguments.store);
+  backup.Text("--store", "STORE",
+              "PostgreSQL, named as for serve, or a file that no server holds; "
+              "instead of --server",
+              arguments.store);
   arguments.session.AddServerOptions(backup);
   backup.Run(
       [&] { return UntilInterrupted([&] { return BackUp(arguments); }); });
@@ -158,8 +158,9 @@ void AddStoreCommands(Command& program) {
   Command restore = program.Subcommand(
       "restore", "Fill an empty store, of either kind, from a backup");
   restore.Required("FILE", "The backup", arguments.file);
-  restore.Text("--store", "STORE", "postgresql://…, or a new file",
-               arguments.store, Command::Times::kOnce);
+  restore.Text("--store", "STORE",
+               "PostgreSQL, named as for serve, or a new file", arguments.store,
+               Command::Times::kOnce);
   restore.Run([&] {
     return UntilInterrupted(
         [&] { return Restore(arguments.file, arguments.store); });
