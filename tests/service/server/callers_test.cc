@@ -489,9 +489,9 @@ TEST_F(CallerFaults, AnOldConnectionTakesNoNewCallsAndKeepsItsWatch) {
 }
 
 // A port with one stream, which pings in a hundredth of the time.
-class KeepaliveFaults : public testing::Test {
+class PingFaults : public testing::Test {
  protected:
-  KeepaliveFaults() {
+  PingFaults() {
     Value(
         subjects_.backend().ledger.Replace("net", SampleTopology(), {}, false));
     PortOptions options = {"127.0.0.1:0", grpc::InsecureServerCredentials(),
@@ -501,7 +501,7 @@ class KeepaliveFaults : public testing::Test {
     Check(port_.Open(options));
     relay_.emplace(port_.address());
   }
-  ~KeepaliveFaults() override { port_.Close(Clock::now()); }
+  ~PingFaults() override { port_.Close(Clock::now()); }
 
   const v1::WatchTopologyRequest watch_ = Proto{"name: 'net'"};
   const std::unique_ptr<Database> database_ = Value(OpenStore(":memory:"));
@@ -517,7 +517,7 @@ class KeepaliveFaults : public testing::Test {
   std::optional<Relay> relay_;
 };
 
-TEST_F(KeepaliveFaults, AnUploadMayTakeLongerThanAPing) {
+TEST_F(PingFaults, AnUploadMayTakeLongerThanAPing) {
   relay_->Throttle(250'000);
   v1::GetServerInfoRequest large;
   large.GetReflection()->MutableUnknownFields(&large)->AddLengthDelimited(
@@ -527,7 +527,7 @@ TEST_F(KeepaliveFaults, AnUploadMayTakeLongerThanAPing) {
             .End());
 }
 
-TEST_F(KeepaliveFaults, AStalledReaderIsKeptAndOneThatHasVanishedIsNot) {
+TEST_F(PingFaults, AStalledReaderIsKeptAndOneThatHasVanishedIsNot) {
   RawCall watch(OwnChannel(relay_->address()), PathOf("WatchTopology"));
   ASSERT_TRUE(watch.Send(watch_).Read());
   // At this scale, gRPC's own timeout would give up after 0.8 s.
