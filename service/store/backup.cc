@@ -53,11 +53,6 @@ constexpr std::array<StoreTable, 18> kTables = {
 absl::Status CopyTable(const StoreTable& table, Transaction& from,
                        Transaction& to) {
   const std::string name = table.name;
-  NINES_ASSIGN_OR_RETURN(const Rows present,
-                         to.Query("SELECT 1 FROM " + name + " LIMIT 1", {}));
-  if (!present.empty())
-    return Error(v1::ERROR_REASON_IN_USE,
-                 "the store is not empty; restore into a new one");
   const auto key_size =
       1 + std::ranges::count(std::string_view(table.key), ',');
   for (std::vector<SqlValue> last;;) {
@@ -124,6 +119,23 @@ absl::Status CheckIsStore(const std::string& path) {
   return store->Fetch(FormatToCopy).status();
 }
 
+absl::Status CheckEmpty(Transaction& store) {
+  NINES_RETURN_IF_ERROR(StoreFormat(store).status());
+  NINES_ASSIGN_OR_RETURN(const std::vector<std::string> names,
+                         store.TableNames());
+  for (const StoreTable& table : kTables) {
+    if (std::ranges::count(names, table.name) == 0) continue;
+    NINES_ASSIGN_OR_RETURN(
+        const Rows present,
+        store.Query(absl::StrCat("SELECT 1 FROM ", table.name, " LIMIT 1"),
+                    {}));
+    if (!present.empty())
+      return Error(v1::ERROR_REASON_IN_USE,
+                   "the store is not empty; restore into a new one");
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Fill(Database& target, Transaction& reading) {
   return target.Write([&](Transaction& writing) -> absl::Status {
     // The usual limit frees the locks of a server that froze. Nobody waits for
@@ -132,6 +144,7 @@ absl::Status Fill(Database& target, Transaction& reading) {
       NINES_RETURN_IF_ERROR(writing.Execute(
           "SET LOCAL idle_in_transaction_session_timeout = '1h'"));
     }
+    NINES_RETURN_IF_ERROR(CheckEmpty(writing));
     NINES_RETURN_IF_ERROR(CopyTables(reading, writing));
     return Audit(writing, {"restore"});
   });
@@ -218,8 +231,9 @@ absl::Status Restore(const std::string& backup, const std::string& to) {
         if (fs::is_empty(draft, error)) return BadRequest(backup, " is empty");
         NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> source,
                                OpenStore(draft, backup));
+        // Before it is migrated: older servers may be using it.
         NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Database> target,
-                               OpenStore(to));
+                               OpenStoreIf(CheckEmpty, to));
         return source->Read(
             [&](Transaction& reading) { return Fill(*target, reading); });
       });

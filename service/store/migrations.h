@@ -16,4 +16,9 @@ absl::StatusOr<int> FormatNumber(Transaction& transaction);
 // Takes every step that is due up to `wanted`, in one transaction.
 absl::Status Migrate(Database& database, int wanted = CurrentStoreFormat());
 
+// OpenStore, but `check` first reads the database as it is, and may refuse it.
+absl::StatusOr<std::unique_ptr<Database>> OpenStoreIf(
+    const Database::Work& check, const std::string& location,
+    std::string name = "");
+
 }  // namespace nines

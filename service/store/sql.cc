@@ -108,6 +108,12 @@ bool IsUri(const std::string& location) {
 
 absl::StatusOr<std::unique_ptr<Database>> OpenStore(const std::string& location,
                                                     std::string name) {
+  return OpenStoreIf(nullptr, location, std::move(name));
+}
+
+absl::StatusOr<std::unique_ptr<Database>> OpenStoreIf(
+    const Database::Work& check, const std::string& location,
+    std::string name) {
   const bool postgres = IsUri(location);
   if (postgres) {
     NINES_ASSIGN_OR_RETURN(name, DescribePostgres(location));
@@ -118,8 +124,9 @@ absl::StatusOr<std::unique_ptr<Database>> OpenStore(const std::string& location,
   }
   if (name.empty()) name = location;
   auto database = postgres ? OpenPostgres(location) : OpenSqlite(location);
-  NINES_RETURN_IF_ERROR(
-      At(name, database.ok() ? Migrate(**database) : database.status()));
+  NINES_RETURN_IF_ERROR(At(name, database.status()));
+  if (check) NINES_RETURN_IF_ERROR(At(name, (*database)->Read(check)));
+  NINES_RETURN_IF_ERROR(At(name, Migrate(**database)));
   (*database)->KeepToFormat();
   return database;
 }

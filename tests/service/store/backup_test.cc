@@ -187,6 +187,17 @@ TEST(BackupSources, AreNeitherMadeNorMigrated) {
   EXPECT_EQ(FormatOf(backup), 3);
 }
 
+TEST_F(Backups, ARefusedRestoreDoesNotMigrateItsTarget) {
+  const std::string target = NewStore(scratch_);
+  Check(Migrate(*OpenAsItIs(target), 3));
+  Check(OpenAsItIs(target)->Write([](Transaction& store) {
+    return store.Execute("INSERT INTO topologies VALUES ('gone', 1, 1)");
+  }));
+  EXPECT_THAT(Restore(backup_, target),
+              FailsWith(v1::ERROR_REASON_IN_USE, "not empty"));
+  EXPECT_EQ(FormatOf(target), 3);
+}
+
 TEST(BackupCommand, LeavesACrashedStoreAsItIsAndHasItsLastCommits) {
   const Scratch source;
   const Scratch target;
