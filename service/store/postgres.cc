@@ -43,7 +43,8 @@ class PostgresDatabase final : public Database {
             NINES_RETURN_IF_ERROR(FormatNumber(session).status());
           NINES_RETURN_IF_ERROR(work(session));
           return session.Commit();
-        });
+        },
+        /*writer=*/true);
   }
   void KeepToFormat() override { keep_to_format_ = true; }
 
@@ -65,15 +66,17 @@ class PostgresDatabase final : public Database {
 
   // `first` changes nothing, so it is repeated if the session had died idle or
   // its host is no longer the one.
-  absl::Status WithSession(const Step& first, const Step& rest) {
+  absl::Status WithSession(const Step& first, const Step& rest,
+                           bool writer = false) {
     for (bool repeating = false;; repeating = true) {
-      absl::StatusOr<PostgresPool::Session> taken = pool_.Take(repeating);
+      absl::StatusOr<PostgresPool::Session> taken =
+          pool_.Take(repeating, writer);
       absl::Status status = taken.status();
       bool misplaced = false;
       if (taken.ok()) {
         PostgresSession& session = **taken;
         const absl::Cleanup give_back = [&] {
-          pool_.GiveBack(*std::move(taken));
+          pool_.GiveBack(*std::move(taken), writer);
         };
         status = first(session);
         misplaced = pool_.Misplaced(session);

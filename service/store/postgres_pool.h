@@ -4,7 +4,8 @@
 // on in the background: a connection that is being made, a statement, a
 // rollback. So calls with short deadlines neither wear out the connections nor
 // prevent new ones. A connection counts against the limit until then, which
-// bounds what this server can leave waiting in PostgreSQL.
+// bounds what this server can leave waiting in PostgreSQL. Commits may wait for
+// a standby without end, so some connections are never given to writers.
 #pragma once
 
 #include <future>
@@ -23,9 +24,9 @@ class PostgresPool {
   ~PostgresPool() { closing_.request_stop(); }
 
   // On the store's present host. With `fresh`, one that has not lain idle.
-  absl::StatusOr<Session> Take(bool fresh);
+  absl::StatusOr<Session> Take(bool fresh, bool writer);
   // In whatever state.
-  void GiveBack(Session session);
+  void GiveBack(Session session, bool writer);
   // Whether it is on a host that this pool has no use for.
   bool Misplaced(const PostgresSession& session) const {
     return use_ == StoreUse::kWrite && session.read_only();
@@ -33,11 +34,12 @@ class PostgresPool {
 
  private:
   // Waits until one more connection may be in use, and counts it.
-  absl::Status TakePlace();
+  absl::Status TakePlace(bool writer);
   // Frees a place. Keeps the session, which may be null, if it is fit for use.
-  void Release(Session session);
+  void Release(Session session, bool writer);
   // For a place that is taken, which it frees if it fails.
-  absl::StatusOr<Session> Connect(const PostgresMonitor::Host& host);
+  absl::StatusOr<Session> Connect(const PostgresMonitor::Host& host,
+                                  bool writer);
   // False if no thread can be started.
   bool InBackground(std::function<void()> task);
 
@@ -49,6 +51,7 @@ class PostgresPool {
   std::condition_variable_any freed_;
   std::condition_variable_any connected_;
   int in_use_ = 0;
+  int writers_ = 0;
   std::vector<Session> idle_;
   std::mutex tasks_mutex_;
   // Last, so that they end before the rest is destroyed.

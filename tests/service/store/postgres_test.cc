@@ -418,9 +418,23 @@ TEST(PostgresFaults, NoRepeatIsAcknowledgedBeforeTheStandbyHasIt) {
   EXPECT_FALSE(left.get().ok());
   EXPECT_THAT(Book(client, "new", {.timeout = milliseconds(700)}), GivesUp(""));
   EXPECT_TRUE(client.Route("net", "n0", "n1").ok());
+
+  // More such commits than there are connections leave some for reading.
+  const ServerProcess other(postgres.store());
+  RunWorkers(20, [&](int i) {
+    v1::PutTopologyRequest put = Proto{absl::StrCat("name: 'n", i, "'")};
+    *put.mutable_topology() = net;
+    std::this_thread::sleep_for(milliseconds(150 * i));
+    EXPECT_FALSE(WithoutRetries(other)
+                     .PutTopology(put, {.timeout = milliseconds(140)})
+                     .ok());
+  });
+  EXPECT_TRUE(WithoutRetries(other).Route("net", "n0", "n1").ok());
+
+  const int64_t commits = CountOf(*session, waiting);
   server.Signal(SIGTERM);
   EXPECT_EQ(server.Wait(), 0);
-  EXPECT_EQ(CountOf(*session, waiting), 1);
+  EXPECT_GE(CountOf(*session, waiting), commits);
   EXPECT_EQ(CountOf(*session, "reservations WHERE id = 'new'"), 0);
 }
 
