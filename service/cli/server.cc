@@ -8,6 +8,7 @@
 #include "service/cli/interrupt.h"
 #include "service/server/grpc_log.h"
 #include "service/server/server.h"
+#include "service/store/patience.h"
 
 namespace nines {
 namespace {
@@ -25,8 +26,14 @@ absl::StatusOr<Exit> Serve(const ServeArguments& arguments) {
   const LogWriter log(arguments.log_level);
   CaptureGrpcLog();
   Interrupt interrupt;
+  auto started = [&] {
+    // Opening the store may wait for a host, a lock or a standby.
+    const WithPatience patience({.stop = interrupt.token()});
+    return Server::Start(arguments.options);
+  }();
+  if (interrupt.token().stop_requested()) return Exit::kDone;
   NINES_ASSIGN_OR_RETURN(const std::unique_ptr<Server> server,
-                         Server::Start(arguments.options));
+                         std::move(started));
   // Plain, for the scripts that wait for a port.
   std::string lines;
   if (!server->metrics_address().empty())

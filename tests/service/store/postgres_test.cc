@@ -103,6 +103,17 @@ TEST_F(Replicas, SigtermEndsOneWhoseStoreIsFrozen) {
   EXPECT_EQ(ended.get(), 0);
 }
 
+TEST_F(Replicas, SigtermEndsOneThatWaitsForItsStoreToStart) {
+  store_ = NewStore(scratch_);
+  Relay relay(HostOf(store_));
+  relay.Freeze();
+  Process server({ProgramPath(), "serve", "--listen", "0", "--store",
+                  WithHosts(store_, relay.address()) + "&connect_timeout=30"});
+  Await([&] { return relay.connections() > 0; });
+  server.Signal(SIGTERM);
+  EXPECT_EQ(server.Wait(), 0);
+}
+
 TEST_F(Replicas, AStatementIsEndedByItsCallerAndNotByItsLength) {
   Start(1, {"--max-running-calls", "64"});
   const Client client = WithoutRetries(*servers_[0]);
