@@ -35,6 +35,11 @@ WHERE relname = 'nines_format' AND relkind = 'r' AND relpersistence <> 't'
   AND has_table_privilege(pg_class.oid, 'SELECT')
 ORDER BY 2, 1)sql";
 
+constexpr const char* kSelectOthersStores =
+    "SELECT nspname FROM pg_class JOIN pg_namespace ON pg_namespace.oid = "
+    "relnamespace WHERE relname = 'nines_format' AND relkind = 'r' AND NOT "
+    "has_table_privilege(pg_class.oid, 'SELECT') ORDER BY 1";
+
 struct StoreSchema {
   std::string name;
   bool on_path = false;
@@ -84,7 +89,18 @@ absl::StatusOr<std::string> ChooseSchema(Transaction& session) {
                       "schemas with a store: ",
                       NamesOf(stores));
   }
-  if (stores.empty() || new_store) return first;
+  if (new_store) return first;
+  if (stores.empty()) {
+    // With "$user" on the path, a change of role is a change of schema.
+    NINES_ASSIGN_OR_RETURN(const std::vector<std::string> others,
+                           session.Texts(kSelectOthersStores, {}));
+    if (!others.empty()) {
+      Log(LogLevel::kWarning,
+          "the schema has no store yet, though other roles have",
+          {{"schema", first}, {"others", Listed(others)}});
+    }
+    return first;
+  }
   // Where every store is reached by naming its schema, so is a new one made.
   if (named && std::ranges::none_of(stores, [](const StoreSchema& store) {
         return store.on_path || store.usual;

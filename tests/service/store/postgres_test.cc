@@ -277,6 +277,11 @@ TEST_F(Replicas, AChangedSearchPathNeverBeginsAnEmptyStoreUnasked) {
   // Every store is now reached by its schema's name, and so is a new one.
   ServerProcess third(with("-csearch_path=b"));
   EXPECT_THAT(third.AwaitLine("has no store yet"), HasSubstr("Old one"));
+  // A role that may read none of them.
+  run("CREATE ROLE " + name);
+  run("CREATE SCHEMA c AUTHORIZATION " + name);
+  ServerProcess stranger(with("-csearch_path=c -crole=" + name));
+  EXPECT_THAT(stranger.AwaitLine("other roles have"), HasSubstr("Old one"));
 }
 
 TEST_F(Replicas, LibpqsKeywordsNameAStoreToo) {
