@@ -104,7 +104,17 @@ absl::StatusOr<std::vector<PostgresHost>> LookUp(const PostgresHost& host,
 
 }  // namespace
 
-bool LooksLikeKeywords(const std::string& location) {
+bool LooksLikeAddress(const std::string& location) {
+  for (const char* folder : {"/", "./", "../"}) {
+    if (location.starts_with(folder)) return false;
+  }
+  // A URI that has lost its scheme or its slashes may still have its password.
+  const size_t colon = location.find(':');
+  if (location.starts_with("postgres:") ||
+      location.starts_with("postgresql:") ||
+      (colon < location.find('/') &&
+       location.find('@', colon) != std::string::npos))
+    return true;
   const std::vector<std::string> words = AssignedWords(location);
   const bool pairs = words.size() > 1 && absl::StrContains(location, ' ') &&
                      !absl::StrContains(words[0], '/');

@@ -14,8 +14,8 @@
 
 namespace nines {
 
-// Whether it is meant as libpq's keywords, though perhaps with a mistake.
-bool LooksLikeKeywords(const std::string& location);
+// Whether it is meant as libpq's keywords, or is a URI that has lost a part.
+bool LooksLikeAddress(const std::string& location);
 
 struct PostgresHost {
   // libpq's `host`, `hostaddr` and `port`. Each may be empty.

@@ -102,7 +102,7 @@ Blob Seal(const google::protobuf::MessageLite& message) {
 bool IsUri(const std::string& location) {
   std::error_code unknown;
   return location.find("://") != std::string::npos ||
-         (LooksLikeKeywords(location) &&
+         (LooksLikeAddress(location) &&
           !std::filesystem::is_regular_file(location, unknown));
 }
 
@@ -117,7 +117,7 @@ absl::StatusOr<std::unique_ptr<Database>> OpenStoreIf(
   const bool postgres = IsUri(location);
   if (postgres) {
     NINES_ASSIGN_OR_RETURN(name, DescribePostgres(location));
-  } else if (LooksLikeKeywords(location)) {
+  } else if (LooksLikeAddress(location)) {
     // Its name may hold a password.
     name = "the SQLite file that is named like a PostgreSQL address";
     Log(LogLevel::kWarning, "the store is " + name);

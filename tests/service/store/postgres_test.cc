@@ -310,7 +310,9 @@ TEST_F(Replicas, LibpqsKeywordsNameAStoreToo) {
        {"host= password=hunter2", "hots=db password=hunter2",
         "host=db,password=hunter2", "Host=db;Password=hunter2",
         "password='hunter2", "password=x hunter2", "sslmode= password=hunter2",
-        "hots=db pasword=hunter2", "dbname=postgresql://u:hunter2@db/x"}) {
+        "hots=db pasword=hunter2", "nines:hunter2@db:5432",
+        "postgresql:/nines:hunter2@db/x",
+        "dbname=postgresql://u:hunter2@db/x"}) {
     const Finished run = RunProgram(serve(wrong));
     EXPECT_THAT(run.err,
                 AllOf(HasSubstr("not of the form"), Not(HasSubstr("hunter2"))))
@@ -321,7 +323,8 @@ TEST_F(Replicas, LibpqsKeywordsNameAStoreToo) {
     EXPECT_EQ(file.path(), services);
 
   Value(OpenStore(scratch_.Path("host=old")));
-  for (const char* file : {"host=old", "year=2026.db", "./port=1"}) {
+  for (const char* file :
+       {"host=old", "year=2026.db", "./port=1", "./my port=1.db", "./a:b@c"}) {
     Process(serve(file)).AwaitLine("listening on ");
     EXPECT_TRUE(std::filesystem::exists(scratch_.Path(file)));
   }
