@@ -77,6 +77,9 @@ absl::StatusOr<Exit> Route(RouteArguments& arguments) {
                                  : !arguments.spec.source().empty()) {
     return BadRequest("give either the two nodes S and T, or --requests FILE");
   }
+  if (arguments.allow_stale && arguments.map.wanted())
+    return BadRequest(
+        "--html needs the store, and so cannot go with --allow-stale");
   if (arguments.as_job || arguments.runner.wanted()) {
     if (!arguments.requests.empty())
       return BadRequest(

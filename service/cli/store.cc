@@ -86,16 +86,26 @@ absl::StatusOr<v1::ListAuditRecordsResponse> CatchUp(
   return all;
 }
 
-absl::StatusOr<Exit> FollowRecords(const Session& session,
+absl::StatusOr<Exit> FollowRecords(Session& session,
                                    v1::ListAuditRecordsRequest& request) {
   const Interrupt interrupt;
   if (request.cursor().empty()) request.set_cursor("start");
   for (bool first = true;; first = false) {
+    const std::string printed = request.cursor();
     const auto listed = CatchUp(session, request, interrupt.token());
     if (interrupt.token().stop_requested()) return Exit::kDone;
-    NINES_RETURN_IF_ERROR(listed.status());
-    if ((first || !listed->records().empty()) && !session.PrintedJson(*listed))
-      PrintRecords(*listed);
+    if (listed.ok()) {
+      if ((first || !listed->records().empty()) &&
+          !session.PrintedJson(*listed))
+        PrintRecords(*listed);
+    } else if (absl::IsUnavailable(listed.status()) ||
+               absl::IsDeadlineExceeded(listed.status()) ||
+               absl::IsResourceExhausted(listed.status())) {
+      session.Warn(absl::StrCat(listed.status().message(), "; trying again"));
+      request.set_cursor(printed);
+    } else {
+      return listed.status();
+    }
     std::cout.flush();
     Pause(std::chrono::seconds(1), interrupt.token());
   }

@@ -149,6 +149,23 @@ TEST_F(AuditCursors, RefuseWhatIsNoCursor) {
               FailsWith(v1::ERROR_REASON_INVALID_REQUEST, "just one"));
 }
 
+TEST(AuditFaults, FollowingGoesOnAfterAnOutage) {
+  const Scratch scratch;
+  const std::string store = scratch.Path("store");
+  std::optional<ServerProcess> server(std::in_place, store, "127.0.0.2:0");
+  const std::string address = server->address();
+  Put(Client(address), "before", SampleTopology());
+  Process follower({ProgramPath(), "audit", "--follow", "--server", address,
+                    "--timeout", "2"});
+  Await([&] { return follower.out().find("before") != std::string::npos; });
+  server.reset();
+  follower.AwaitLine("trying again");
+  server.emplace(store, address);
+  Put(Client(address), "after", SampleTopology());
+  Await([&] { return follower.out().find("after") != std::string::npos; });
+  EXPECT_EQ(follower.out().find("before"), follower.out().rfind("before"));
+}
+
 TEST(AuditCommand, PrintsTheCursorAndFollows) {
   const ServerProcess server(":memory:");
   const Client client(server.address());
