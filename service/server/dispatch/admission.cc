@@ -29,6 +29,8 @@ Admission::Admission(const Places& places)
     : turns_(places.max_running_calls, SIZE_MAX,
              FairShare::Seconds(std::numeric_limits<double>::infinity())),
       lanes_{Lane(places), Lane(places), Lane(places)},
+      greetings_(places.max_running_calls, places.max_waiting_calls,
+                 places.max_wait),
       workers_{WorkerPool(0), WorkerPool(places.nice ? kLowNiceness : 0),
                WorkerPool(places.nice ? kLowestNiceness : 0)} {}
 
@@ -40,7 +42,9 @@ Admission::~Admission() {
 void Admission::Submit(const CallKind& kind, const std::string& caller,
                        const std::function<void(bool)>& task) {
   Lane& lane = lanes_[static_cast<size_t>(kind.role)];
-  FairShare& places = kind.streams ? lane.streams : lane.calls;
+  FairShare& places = kind.streams                   ? lane.streams
+                      : kind.name == "GetServerInfo" ? greetings_
+                                                     : lane.calls;
   places.Ask(caller, [this, &kind, &places, caller, task](bool granted) {
     if (!granted) return task(false);
     WorkersFor(kind, places.HeldBy(caller))
@@ -82,10 +86,11 @@ void Admission::InTurn(const std::string& caller, const Control& control,
 
 void Admission::RefuseLate() {
   for (Lane& lane : lanes_) lane.calls.RefuseLate();
+  greetings_.RefuseLate();
 }
 
 size_t Admission::waiting() const {
-  size_t count = 0;
+  size_t count = greetings_.waiting();
   for (const Lane& lane : lanes_) count += lane.calls.waiting();
   return count;
 }

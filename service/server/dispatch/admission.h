@@ -63,6 +63,8 @@ class Admission {
   FairShare turns_;
   // By role.
   std::array<Lane, 3> lanes_;
+  // For the call that does nothing, with which a client may begin any work.
+  FairShare greetings_;
   // From the highest priority to the lowest.
   std::array<WorkerPool, 3> workers_;
 };

@@ -207,6 +207,8 @@ TEST_F(CallerFaults, HeavyRoutesAndBookingsLockOutNobodyElse) {
       hog.AsyncComputeRoute(endless, {.stop = stop.get_token()})};
   EXPECT_THAT(refusal_of(routes), FailsWith(kOverloaded, "too many calls"));
   EXPECT_TRUE(As("noc").Route("net", "Madrid", "León").ok());
+  // As every command begins.
+  EXPECT_TRUE(As("hog").GetServerInfo({}).ok());
   const Client oss = As("oss");
   v1::ReserveRequest booking = Proto{
       "topology: 'net' booking { id: '1' route { source: 'Madrid' destination: "
