@@ -1,6 +1,10 @@
 // Many threads on the service's shared state, without gRPC between them, so
 // that ThreadSanitizer sees every lock. Debian's gRPC is not instrumented, and
 // its own synchronisation would be reported as races.
+#include <linux/capability.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 #include <atomic>
 #include <thread>
 
@@ -188,6 +192,24 @@ struct Askers {
   FairShare places;
   std::string answers{};
 };
+
+TEST(WorkerPool, KeepsItsPriorityWhoeverGivesItATask) {
+  std::jthread([] {
+    // Both are each thread's own. With its capabilities, root would hide this.
+    __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3, 0};
+    std::array<__user_cap_data_struct, 2> none = {};
+    ASSERT_EQ(syscall(SYS_capset, &header, none.data()), 0);
+    const int usual = getpriority(PRIO_PROCESS, 0);
+    int seen = usual + 1;
+    WorkerPool pool;
+    std::jthread([&] {
+      setpriority(PRIO_PROCESS, 0, usual + 5);
+      pool.Run([&] { seen = getpriority(PRIO_PROCESS, 0); }, [] {});
+    }).join();
+    pool.AwaitIdle();
+    EXPECT_EQ(seen, usual);
+  }).join();
+}
 
 TEST(WorkerPool, ALoneCallerFillsItAndThenSharesEqually) {
   Askers askers = {{4, 6, std::chrono::hours(1)}};

@@ -44,6 +44,8 @@ WorkerPool::~WorkerPool() {
     const std::lock_guard lock(mutex_);
     closing_ = true;
   }
+  wanted_.notify_one();
+  starter_.join();
   for (Worker& worker : workers_) worker.wake.notify_one();
   for (Worker& worker : workers_) worker.thread.join();
 }
@@ -55,10 +57,7 @@ void WorkerPool::Run(std::function<void()> task, std::function<void()> then) {
   Worker& worker = fresh ? workers_.emplace_back() : *idle_.back();
   worker.task = std::move(task);
   worker.then = std::move(then);
-  if (fresh) {
-    worker.thread = std::thread([this, &worker] { Work(worker); });
-    return;
-  }
+  if (fresh) return wanted_.notify_one();
   idle_.pop_back();
   lock.unlock();
   worker.wake.notify_one();
@@ -67,6 +66,18 @@ void WorkerPool::Run(std::function<void()> task, std::function<void()> then) {
 void WorkerPool::AwaitIdle() {
   std::unique_lock lock(mutex_);
   finished_.wait(lock, [this] { return unfinished_ == 0; });
+}
+
+void WorkerPool::StartWorkers() {
+  std::unique_lock lock(mutex_);
+  for (size_t started = 0;; ++started) {
+    wanted_.wait(lock, [&] { return started < workers_.size() || closing_; });
+    if (closing_) return;
+    Worker& worker = workers_[started];
+    lock.unlock();
+    worker.thread = std::thread([this, &worker] { Work(worker); });
+    lock.lock();
+  }
 }
 
 void WorkerPool::Work(Worker& worker) {

@@ -34,6 +34,9 @@ class WorkerPool {
     std::thread thread;
   };
 
+  // A thread inherits its maker's niceness, and without privileges cannot lose
+  // it. Tasks come from nicer threads too, so one thread starts all the others.
+  void StartWorkers();
   void Work(Worker& worker);
 
   const int niceness_;
@@ -45,6 +48,8 @@ class WorkerPool {
   size_t unfinished_ = 0;
   std::condition_variable finished_;
   bool closing_ = false;
+  std::condition_variable wanted_;
+  std::thread starter_{[this] { StartWorkers(); }};
 };
 
 }  // namespace nines
