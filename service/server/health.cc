@@ -12,6 +12,10 @@ namespace {
 // A request is a service's name, and is sent together with its header.
 constexpr int64_t kLongestHealthRequest = 1024;
 constexpr double kSlowestHealthRequestSeconds = 2;
+// gRPC tells its size only once all of it is in memory, and anybody may send
+// one. So only a few at a time may take longer than a small one does.
+constexpr double kQuickHealthRequestSeconds = 0.1;
+constexpr int kMostSlowHealthRequests = 2;
 
 // On the wire, the protocol's messages are Protobuf's wrappers of a string and
 // of a number.
@@ -58,9 +62,15 @@ class Health::Question final : public grpc::ServerGenericBidiReactor {
            : StartWriteAndFinish(&bytes_, {}, grpc::Status::OK);
   }
 
-  void RefuseIfLate() {
-    if (!service_ && SecondsSince(start_) > kSlowestHealthRequestSeconds)
+  void RefuseIfLate(int& slow) {
+    const double seconds = SecondsSince(start_);
+    if (service_ || ended_ || seconds < kQuickHealthRequestSeconds) return;
+    if (seconds > kSlowestHealthRequestSeconds) {
       End(grpc::StatusCode::UNAVAILABLE, "the request took too long to arrive");
+    } else if (++slow > kMostSlowHealthRequests) {
+      End(grpc::StatusCode::UNAVAILABLE,
+          "too many requests are slow to arrive");
+    }
   }
 
  private:
@@ -127,7 +137,8 @@ void Health::Set(const std::string& service, bool serving) {
 
 void Health::RefuseLate() {
   const std::lock_guard lock(mutex_);
-  for (Question* question : questions_) question->RefuseIfLate();
+  int slow = 0;
+  for (Question* question : questions_) question->RefuseIfLate(slow);
 }
 
 }  // namespace nines

@@ -267,6 +267,16 @@ TEST_F(CallerFaults, HealthWatchesTakeNoThreadsAndNoStreams) {
   EXPECT_TRUE(absl::IsUnavailable(RawCall(channel_, check).End()));
 }
 
+TEST_F(CallerFaults, FewHealthRequestsAtOnceMayBeSlowToArrive) {
+  Serve({});
+  std::deque<RawCall> silent;
+  for (int i = 0; i < 8; ++i) silent.emplace_back(channel_, kHealthWatch);
+  std::vector<std::string> errors;
+  errors.reserve(silent.size());
+  for (RawCall& call : silent) errors.emplace_back(call.End().message());
+  EXPECT_THAT(errors, Contains(HasSubstr("too many")).Times(testing::Ge(4)));
+}
+
 TEST_F(CallerFaults, ARequestIsNotParsedWithoutARoleOrWithoutTheMemory) {
   Serve({"--max-request-memory", "256"});
   const std::string request = EmptyRoutes(20'000'000);
