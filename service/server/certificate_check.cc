@@ -128,18 +128,21 @@ void TrustTops(const Certificates& chain, SSL_CTX* client) {
   }
 }
 
+bool Install(const Certificates& chain, EVP_PKEY* key, SSL_CTX* server) {
+  return server != nullptr &&
+         SSL_CTX_use_certificate(server, chain[0].get()) == 1 &&
+         SSL_CTX_use_PrivateKey(server, key) == 1 &&
+         std::all_of(chain.begin() + 1, chain.end(), [&](const auto& other) {
+           return SSL_CTX_add1_chain_cert(server, other.get()) == 1;
+         });
+}
+
 // Why it fails, or nothing.
 std::string TryHandshake(const Certificates& chain, EVP_PKEY* key) {
   const Owned<SSL_CTX> serving = TrialContext();
   const Owned<SSL_CTX> calling = TrialContext();
-  if (serving == nullptr || calling == nullptr ||
-      SSL_CTX_use_certificate(serving.get(), chain[0].get()) != 1 ||
-      SSL_CTX_use_PrivateKey(serving.get(), key) != 1)
+  if (calling == nullptr || !Install(chain, key, serving.get()))
     return OpenSslReason();
-  for (size_t i = 1; i < chain.size(); ++i) {
-    if (SSL_CTX_add1_chain_cert(serving.get(), chain[i].get()) != 1)
-      return OpenSslReason();
-  }
   TrustTops(chain, calling.get());
   SSL_CTX_set_verify(calling.get(), SSL_VERIFY_PEER, nullptr);
   const Owned<SSL> server(SSL_new(serving.get()), SSL_free);
@@ -184,18 +187,15 @@ absl::StatusOr<std::string> AsPem(const Certificates& chain, EVP_PKEY* key) {
   return std::string(data, size);
 }
 
-}  // namespace
-
-absl::StatusOr<ServerIdentity> CheckIdentity(const PemFile& chain,
-                                             const PemFile& key) {
-  NINES_ASSIGN_OR_RETURN(const Certificates all, ReadCertificates(chain));
-  X509* const leaf = all[0].get();
-  const Owned<EVP_PKEY> secret(
+absl::StatusOr<Owned<EVP_PKEY>> FittingKey(const Certificates& all,
+                                           const PemFile& chain,
+                                           const PemFile& key) {
+  Owned<EVP_PKEY> secret(
       PEM_read_bio_PrivateKey(PemReader(key.text).get(), nullptr, NoPassphrase,
                               nullptr),
       EVP_PKEY_free);
-  const bool fits =
-      secret != nullptr && X509_check_private_key(leaf, secret.get()) == 1;
+  const bool fits = secret != nullptr &&
+                    X509_check_private_key(all[0].get(), secret.get()) == 1;
   ERR_clear_error();
   if (secret == nullptr)
     return BadRequest(
@@ -203,12 +203,29 @@ absl::StatusOr<ServerIdentity> CheckIdentity(const PemFile& chain,
   if (!fits)
     return BadRequest("the key in ", key.name,
                       " is not that of the certificate in ", chain.name);
+  return secret;
+}
+
+absl::StatusOr<ServerIdentity> IdentityOf(const Certificates& all,
+                                          EVP_PKEY* key) {
   ServerIdentity identity = {.pem = "", .expiry = INT64_MAX};
-  for (size_t i = 0; i < all.size(); ++i) {
+  for (const Owned<X509>& one : all)
+    identity.expiry =
+        std::min(identity.expiry, UnixSeconds(X509_get0_notAfter(one.get())));
+  NINES_ASSIGN_OR_RETURN(identity.pem, AsPem(all, key));
+  return identity;
+}
+
+}  // namespace
+
+absl::StatusOr<ServerIdentity> CheckIdentity(const PemFile& chain,
+                                             const PemFile& key) {
+  NINES_ASSIGN_OR_RETURN(const Certificates all, ReadCertificates(chain));
+  NINES_ASSIGN_OR_RETURN(const Owned<EVP_PKEY> secret,
+                         FittingKey(all, chain, key));
+  for (size_t i = 0; i < all.size(); ++i)
     NINES_RETURN_IF_ERROR(CheckDatesAndKey(all, i, chain));
-    identity.expiry = std::min(identity.expiry,
-                               UnixSeconds(X509_get0_notAfter(all[i].get())));
-  }
+  X509* const leaf = all[0].get();
   // Each of gRPC's ciphers has the server sign. OpenSSL's clients overlook a
   // key that may not, but TLS forbids it.
   if (X509_check_purpose(leaf, X509_PURPOSE_SSL_SERVER, 0) != 1 ||
@@ -219,8 +236,26 @@ absl::StatusOr<ServerIdentity> CheckIdentity(const PemFile& chain,
   if (const std::string why = TryHandshake(all, secret.get()); !why.empty())
     return BadRequest("a trial handshake with the certificates in ", chain.name,
                       " fails: ", why);
-  NINES_ASSIGN_OR_RETURN(identity.pem, AsPem(all, secret.get()));
-  return identity;
+  return IdentityOf(all, secret.get());
+}
+
+absl::StatusOr<ServerIdentity> UsableIdentity(const PemFile& chain,
+                                              const PemFile& key) {
+  NINES_ASSIGN_OR_RETURN(const Certificates all, ReadCertificates(chain));
+  NINES_ASSIGN_OR_RETURN(const Owned<EVP_PKEY> secret,
+                         FittingKey(all, chain, key));
+  if (std::time(nullptr) >= UnixSeconds(X509_get0_notAfter(all[0].get())))
+    return CheckDatesAndKey(all, 0, chain);
+  // At the security level that gRPC will have.
+  const Owned<SSL_CTX> server(SSL_CTX_new(TLS_method()), SSL_CTX_free);
+  if (!Install(all, secret.get(), server.get()))
+    return BadRequest("OpenSSL refuses the certificates in ", chain.name, ": ",
+                      OpenSslReason());
+  return IdentityOf(all, secret.get());
+}
+
+absl::Status CheckIsPem(const PemFile& certificates) {
+  return ReadCertificates(certificates).status();
 }
 
 absl::StatusOr<int64_t> CheckAuthorities(const PemFile& authorities) {

@@ -32,6 +32,12 @@ struct ServerIdentity {
 absl::StatusOr<ServerIdentity> CheckIdentity(const PemFile& chain,
                                              const PemFile& key);
 
+// For a start, when there is no good one to keep instead: refuses only what no
+// client could accept.
+absl::StatusOr<ServerIdentity> UsableIdentity(const PemFile& chain,
+                                              const PemFile& key);
+absl::Status CheckIsPem(const PemFile& certificates);
+
 // A bundle may keep outdated authorities, but one at least must be of use.
 // Returns until when that holds, in Unix seconds.
 absl::StatusOr<int64_t> CheckAuthorities(const PemFile& authorities);

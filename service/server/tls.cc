@@ -32,6 +32,12 @@ Options Watching(const std::shared_ptr<Watcher>& watcher, bool authorities) {
   }
 }
 
+// At the start there is nothing better to keep, and some clients may accept it.
+void WarnOfDoubt(const absl::Status& fault) {
+  Log(LogLevel::kWarning, "clients may fail to connect",
+      {{"error", std::string(fault.message())}});
+}
+
 }  // namespace
 
 absl::Status ServerTls::Load() {
@@ -46,9 +52,16 @@ absl::Status ServerTls::LoadCertificate() {
                          key_file_.Read("the file of --tls-key"));
   if (chain == chain_ && key == key_ && std::time(nullptr) < identity_.expiry)
     return absl::OkStatus();
-  NINES_ASSIGN_OR_RETURN(ServerIdentity identity,
-                         CheckIdentity({options_.certificate_path, chain},
-                                       {options_.key_path, key}));
+  const PemFile chain_pem = {options_.certificate_path, chain};
+  const PemFile key_pem = {options_.key_path, key};
+  absl::StatusOr<ServerIdentity> checked = CheckIdentity(chain_pem, key_pem);
+  if (!checked.ok() && chain_.empty()) {
+    if (auto usable = UsableIdentity(chain_pem, key_pem); usable.ok()) {
+      WarnOfDoubt(checked.status());
+      checked = std::move(usable);
+    }
+  }
+  NINES_ASSIGN_OR_RETURN(ServerIdentity identity, std::move(checked));
   NINES_RETURN_IF_ERROR(identity_copy_.Replace(identity.pem));
   if (!chain_.empty())
     Log(LogLevel::kInfo, "new certificates are in use within a second");
@@ -63,9 +76,14 @@ absl::Status ServerTls::LoadAuthorities() {
                          authorities_file_.Read(options_.client_ca_path));
   if (authorities == authorities_ && std::time(nullptr) < authorities_expiry_)
     return absl::OkStatus();
-  NINES_ASSIGN_OR_RETURN(
-      const int64_t expiry,
-      CheckAuthorities({options_.client_ca_path, authorities}));
+  const PemFile pem = {options_.client_ca_path, authorities};
+  absl::StatusOr<int64_t> checked = CheckAuthorities(pem);
+  // Tokens work without them.
+  if (!checked.ok() && authorities_.empty() && CheckIsPem(pem).ok()) {
+    WarnOfDoubt(checked.status());
+    checked = 0;
+  }
+  NINES_ASSIGN_OR_RETURN(const int64_t expiry, std::move(checked));
   NINES_RETURN_IF_ERROR(authorities_copy_.Replace(authorities));
   if (!authorities_.empty())
     Log(LogLevel::kInfo, "new client authorities are in use within a second");

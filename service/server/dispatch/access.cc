@@ -53,11 +53,15 @@ absl::Status Access::Load() {
     std::this_thread::sleep_for(kRewriteTime);
     policy = files_.Read();
   }
+  // A revoked token must not keep a server from starting again. The next
+  // reading reports it.
+  const bool may_start =
+      !faults_ && policy.only_revocations && policy.census.sound > 0;
   faults_ = policy.faults;
   const std::lock_guard lock(mutex_);
   principals_ = std::move(policy.principals);
   census_ = policy.census;
-  return policy.faults;
+  return may_start ? absl::OkStatus() : policy.faults;
 }
 
 absl::Status Access::Check(const Credentials& credentials, Role needed,

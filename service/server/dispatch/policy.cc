@@ -146,6 +146,10 @@ absl::Status PolicyFiles::ReadEntries(
   return starting_ ? fault : BadFile(fault.message(), "; nobody has access");
 }
 
+std::string PolicyFiles::TokenPath(const v1::Principal& entry) const {
+  return std::filesystem::path(path_).parent_path() / entry.token_file();
+}
+
 // Empty if the principal has no token. No error quotes where it was looked for,
 // in case the token itself was written there.
 absl::StatusOr<std::string> PolicyFiles::TokenDigest(
@@ -154,10 +158,9 @@ absl::StatusOr<std::string> PolicyFiles::TokenDigest(
   if (!entry.token_file().empty()) {
     if (!entry.token_env().empty())
       return BadRequest("give token_file or token_env, not both");
-    const std::string path =
-        std::filesystem::path(path_).parent_path() / entry.token_file();
     NINES_ASSIGN_OR_RETURN(
-        token, token_files_.try_emplace(entry.token_file(), path, starting_)
+        token, token_files_
+                   .try_emplace(entry.token_file(), TokenPath(entry), starting_)
                    .first->second.Read("its token_file"));
   } else if (!entry.token_env().empty()) {
     const char* const value = std::getenv(entry.token_env().c_str());
@@ -205,6 +208,10 @@ Policy PolicyFiles::Read(std::chrono::steady_clock::time_point now) {
     ++(faults[i].ok() ? policy.census.sound : policy.census.faulty);
     if (faults[i].ok()) continue;
     first.Update(faults[i]);
+    std::error_code unknown;
+    if (!PrincipalOf(entries_[i]).ok() || entries_[i]->token_file().empty() ||
+        std::filesystem::exists(TokenPath(*entries_[i]), unknown) || unknown)
+      policy.only_revocations = false;
     const std::string& name = policy.principals[i].name;
     messages.push_back(
         absl::StrCat(path_, ", principal ", i + 1,

@@ -46,6 +46,8 @@ struct Policy {
   std::vector<Principal> principals;
   Census census;
   absl::Status faults;
+  // Whether each of those is a token file that is gone, as after a revocation.
+  bool only_revocations = true;
 };
 
 class PolicyFiles {
@@ -61,6 +63,7 @@ class PolicyFiles {
 
  private:
   absl::Status ReadEntries(std::chrono::steady_clock::time_point now);
+  std::string TokenPath(const v1::Principal& entry) const;
   absl::StatusOr<std::string> TokenDigest(const v1::Principal& entry);
 
   const std::string path_;

@@ -265,6 +265,27 @@ TEST_F(RenewalFaults, AWeakOrEarlyCertificateLeavesTheGoodOneInUse) {
   EXPECT_NEAR(SecondsToExpiry(), 3 * 3600, 600);
 }
 
+TEST_F(RenewalFaults, AStartOnlyWarnsOfWhatSomeClientsAccept) {
+  Install(authority_.Issue("server", {.key = "rsa:1024"}));
+  EXPECT_THROW(Start(), std::exception);
+  const TlsOptions files = authority_.Issue("server");
+  Install(files);
+  scratch_.Write("server.pem", ReadAll(files.certificate_file) +
+                                   ReadAll(Authority().certificate()));
+  Start();
+  server_->AwaitLine("clients may fail to connect");
+  EXPECT_TRUE(WithToken(kAdminToken).GetServerInfo({}).ok());
+}
+
+TEST_F(RenewalFaults, ARevokedTokenDoesNotPreventARestart) {
+  std::filesystem::remove(scratch_.Path("reader"));
+  Start();
+  server_->AwaitLine("cannot read its token_file");
+  EXPECT_TRUE(WithToken(kAdminToken).GetServerInfo({}).ok());
+  EXPECT_TRUE(absl::IsUnauthenticated(
+      WithToken(kReaderToken).GetServerInfo({}).status()));
+}
+
 TEST_F(RenewalFaults, TheAuthoritiesAndTheCertificateDoNotHoldEachOtherUp) {
   using std::chrono::hours;
   StartMonitored();
