@@ -39,10 +39,13 @@ absl::StatusOr<int> ListeningSocket(const std::string& address) {
   const int listener =
       socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
   const int on = 1;
+  // So that [::] takes IPv4 too, as on the other ports.
+  const int off = 0;
   if (listener >= 0 &&
       setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
       (found->ai_family != AF_INET6 ||
-       setsockopt(listener, IPPROTO_IPV6, IPV6_V6ONLY, &on, sizeof on) == 0) &&
+       setsockopt(listener, IPPROTO_IPV6, IPV6_V6ONLY, &off, sizeof off) ==
+           0) &&
       bind(listener, found->ai_addr, found->ai_addrlen) == 0 &&
       listen(listener, SOMAXCONN) == 0)
     return listener;
