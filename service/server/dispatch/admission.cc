@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "absl/cleanup/cleanup.h"
+#include "service/jobs/options.h"
 
 namespace nines {
 namespace {
@@ -17,6 +18,9 @@ constexpr int kLowNiceness = 10;
 constexpr int kLowestNiceness = 15;
 // A caller with more calls at once than this counts as a crowd.
 constexpr size_t kFewCalls = 4;
+// A reader that is put aside while it holds a lock waits for every search that
+// is running, and so does a change that needs the lock. More would add no work.
+constexpr size_t kTurnsOfACore = 2;
 
 }  // namespace
 
@@ -26,7 +30,9 @@ Admission::Lane::Lane(const Places& places)
       streams(places.max_streams, 0, places.max_wait) {}
 
 Admission::Admission(const Places& places)
-    : turns_(places.max_running_calls, SIZE_MAX,
+    : turns_(std::min<size_t>(places.max_running_calls,
+                              kTurnsOfACore * AvailableCores()),
+             SIZE_MAX,
              FairShare::Seconds(std::numeric_limits<double>::infinity())),
       lanes_{Lane(places), Lane(places), Lane(places)},
       greetings_(places.max_running_calls, places.max_waiting_calls,

@@ -39,9 +39,8 @@ class Admission {
               const std::function<void(bool admitted)>& task);
   // Runs one search of a stream that reads. There may be many more such streams
   // than calls, and hundreds that search at once would leave little to threads
-  // of any priority. So they take turns, as many at a time as there may be
-  // calls. Once `control` interrupts, the search needs no turn: it ends at
-  // once.
+  // of any priority. So they take turns, a few for each core. Once `control`
+  // interrupts, the search needs no turn: it ends at once.
   void InTurn(const std::string& caller, const Control& control,
               const std::function<void()>& search);
   // Refuses the calls that have waited too long, though no worker has come
