@@ -34,7 +34,8 @@ class PatientMutex {
   void unlock() {
     const std::lock_guard lock(mutex_);
     taken_ = false;
-    freed_.notify_one();
+    // One alone might be a reader, whose turn on a core is long in coming.
+    freed_.notify_all();
   }
 
   std::mutex mutex_;

@@ -5,6 +5,7 @@
 #include "service/base/status.h"
 #include "service/store/batch.h"
 #include "service/store/page.h"
+#include "service/store/readers_gate.h"
 
 namespace nines {
 namespace {
@@ -294,9 +295,25 @@ absl::StatusOr<SnapshotPtr> Catalog::Get(const std::string& name,
     return cached;
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   if (revision != 0) return Load(name, revision);
-  NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());
-  // Worth a second look only if the cache has moved on meanwhile.
-  return Remembered(name) == cached ? Reload(name) : Newest(name);
+  // Changes wait for this mutex, so its holder does not queue among readers.
+  const auto holding = [&](auto work) -> absl::StatusOr<SnapshotPtr> {
+    NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());
+    const AsReader urgent(false);
+    return work();
+  };
+  bool loaded = false;
+  NINES_ASSIGN_OR_RETURN(SnapshotPtr latest,
+                         holding([&]() -> absl::StatusOr<SnapshotPtr> {
+                           SnapshotPtr now = Remembered(name);
+                           loaded = now == cached;
+                           return loaded ? Reload(name) : now;
+                         }));
+  if (loaded) return latest;
+  // The cache has moved on meanwhile, as it does for all who met one change.
+  // They look again side by side.
+  NINES_ASSIGN_OR_RETURN(const bool current, IsNewest(latest));
+  if (current) return latest;
+  return holding([&] { return Newest(name); });
 }
 
 absl::StatusOr<SnapshotPtr> Catalog::Reload(const std::string& name) {
