@@ -35,8 +35,10 @@ struct Latencies {
 // A server with the default limits, and a principal for each role.
 class Flooded {
  public:
-  Flooded(const std::string& store, int seed)
+  // With `same`, the cuts and the bookings are on the network that is flooded.
+  Flooded(const std::string& store, int seed, bool same)
       : seed_(seed),
+        same_(same),
         server_(store.empty() ? scratch_.Path("store") : store, "127.0.0.1:0",
                 {"--access", WritePolicy(), "--log-level", "error"}) {
     test::Random random(seed);
@@ -50,14 +52,16 @@ class Flooded {
     Latencies seconds;
     for (int round = 0; round < kRounds; ++round) {
       std::this_thread::sleep_for(std::chrono::milliseconds(2));
-      const v1::ReserveRequest booking = Proto{
-          "topology: 'net' booking { id: 'c' route { source: 'Madrid' "
-          "destination: 'Sevilla' bandwidth: 1 } }"};
+      const v1::ReserveRequest booking = Proto{absl::StrCat(
+          "topology: '", name_, "' booking { id: 'c' route { bandwidth: 1 ",
+          same_ ? "source: 'n93' destination: 'n806'"
+                : "source: 'Madrid' destination: 'Sevilla'",
+          " } }")};
       v1::Reservation booked;
       seconds.bookings.push_back(
           Time([&] { booked = Value(oss_.Reserve(booking)); }));
       Require(booked.route().outcome() == v1::OUTCOME_MET, "a booking");
-      v1::PatchTopologyRequest patch = Proto{"name: 'net'"};
+      v1::PatchTopologyRequest patch = Proto{"name: '" + name_ + "'"};
       patch.set_expected_revision(booked.route().revision());
       v1::Element& link = *patch.add_mark_down();
       link.set_kind(v1::ELEMENT_KIND_LINK);
@@ -68,7 +72,8 @@ class Flooded {
       patch.set_expected_revision(patch.expected_revision() + 1);
       patch.mutable_mark_up()->Swap(patch.mutable_mark_down());
       Value(noc_.PatchTopology(patch));
-      Value(oss_.ReleaseReservation(Proto{"topology: 'net' id: 'c'"}));
+      Value(
+          oss_.ReleaseReservation(Proto{"topology: '" + name_ + "' id: 'c'"}));
     }
     return seconds;
   }
@@ -103,7 +108,8 @@ class Flooded {
     repeat(flood.watchers, [this](test::Random&, const CallOptions& options) {
       reader_
           .WatchTopology(
-              Proto{"name: 'net'"}, [](const auto&) { return true; }, options)
+              Proto{"name: '" + name_ + "'"}, [](const auto&) { return true; },
+              options)
           .IgnoreError();
     });
     std::this_thread::sleep_for(std::chrono::seconds(1));
@@ -150,6 +156,8 @@ class Flooded {
   }
 
   const int seed_;
+  const bool same_;
+  const std::string name_ = same_ ? "large" : "net";
   const test::Scratch scratch_;
   const test::ServerProcess server_;
   const Client reader_ = As("read", 100);
@@ -195,20 +203,22 @@ void Flood() {
               kRounds,
               " cuts and bookings under a flood of heavy reads: the median of ",
               kDraws, " draws, and the worst"),
-          {"Store", "Flood", "Cut, median", "Cut, 99%", "Booking, median",
-           "Booking, 99%", "Draws in time"});
-  for (const bool shared : {false, true}) {
+          {"Store", "Network", "Flood", "Cut, median", "Cut, 99%",
+           "Booking, median", "Booking, 99%", "Draws in time"});
+  for (const auto& [shared, same] :
+       {std::pair(false, false), std::pair(false, true), std::pair(true, false),
+        std::pair(true, true)}) {
     std::vector<std::vector<Latencies>> draws(floods.size());
     for (int seed = 1; seed <= kDraws; ++seed) {
       std::optional<test::PrivatePostgres> postgres;
-      Flooded server(shared ? postgres.emplace().store() : "", seed);
+      Flooded server(shared ? postgres.emplace().store() : "", seed, same);
       draws[0].push_back(server.Measure());
       for (size_t i = 1; i < floods.size(); ++i)
         draws[i].push_back(server.MeasureUnder(floods[i]));
     }
     for (size_t i = 0; i < floods.size(); ++i) {
-      Row({shared ? "PostgreSQL" : "SQLite", floods[i].name,
-           OverDraws(draws[i], &Latencies::cuts, 0.5),
+      Row({shared ? "PostgreSQL" : "SQLite", same ? "The flooded" : "Another",
+           floods[i].name, OverDraws(draws[i], &Latencies::cuts, 0.5),
            OverDraws(draws[i], &Latencies::cuts, 0.99),
            OverDraws(draws[i], &Latencies::bookings, 0.5),
            OverDraws(draws[i], &Latencies::bookings, 0.99),
