@@ -44,14 +44,12 @@ class ReadersGate {
   // A reader waits as long as its patience lasts. Others pass at once.
   absl::StatusOr<Pass> Enter() {
     if (!AsReader::Current()) return Pass();
-    const Patience& patience = CurrentPatience();
     std::unique_lock lock(mutex_);
-    if (freed_.wait_until(lock, patience.stop, patience.deadline,
-                          [this] { return free_ > 0; })) {
+    if (WaitPatiently(freed_, lock, [this] { return free_ > 0; })) {
       --free_;
       return Pass(*this, std::adopt_lock);
     }
-    if (patience.stop.stop_requested()) return absl::CancelledError();
+    if (CurrentPatience().stop.stop_requested()) return absl::CancelledError();
     return Error(
         v1::ERROR_REASON_STORE_UNAVAILABLE,
         "the store did not answer in time: it is busy with other reads");
@@ -60,7 +58,7 @@ class ReadersGate {
  private:
   friend Pass;
 
-  void unlock() {  // NOLINT(readability-identifier-naming)
+  void unlock() {
     const std::lock_guard lock(mutex_);
     ++free_;
     freed_.notify_one();
