@@ -125,3 +125,7 @@ endif()
 
 add_subdirectory(bench)
 add_subdirectory(released)
+
+# .ci/newer-libraries runs it from an outside project. Here it is only held to the warnings.
+nines_library(nines_every_kind SOURCES package/every_kind.cc USES nines::sdk)
+target_compile_options(nines_every_kind PRIVATE -O0)
