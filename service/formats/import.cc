@@ -213,7 +213,7 @@ absl::Status ReadBesideMap(const v1::ImportTopologyRequest& request,
   const v1::ImportTopologyRequest alone = RequestFor(request.nodes(), request);
   Draft notes(NameOfFile(alone.file()), alone);
   Maps sites;
-  Format format = Read(alone, notes, sites);
+  const Format format = Read(alone, notes, sites);
   if (!format.ok() || sites.empty()) {
     const absl::Status table = AddSiteTable(request.nodes(), map, draft);
     const size_t start = alone.file().content().find_first_of("{<,;\t");
@@ -228,7 +228,7 @@ absl::Status ReadBesideMap(const v1::ImportTopologyRequest& request,
 // The request's main file, with the tables that go with it.
 Format ReadWithTables(const v1::ImportTopologyRequest& request, Draft& draft,
                       Maps& maps) {
-  NINES_ASSIGN_OR_RETURN(const std::string format, Read(request, draft, maps));
+  NINES_ASSIGN_OR_RETURN(std::string format, Read(request, draft, maps));
   if (format == kTables || format == kWorkbook) return format;
   if (request.has_spans() || !request.more_links().empty() ||
       (maps.size() != 1 && (request.has_nodes() || request.has_srlgs())))
@@ -245,7 +245,7 @@ Format ReadToMerge(const v1::ImportTopologyRequest& request, Notes& notes,
   const std::string name = NameOfFile(request.file());
   Draft draft(name, request);
   Maps maps;
-  NINES_ASSIGN_OR_RETURN(const std::string format,
+  NINES_ASSIGN_OR_RETURN(std::string format,
                          ReadWithTables(request, draft, maps));
   if (maps.empty()) {
     MapFile& map = maps.emplace_back(EmptyMap(name, "line"));
@@ -266,8 +266,7 @@ Format ReadEveryFile(const v1::ImportTopologyRequest& request, Draft& draft,
   if (request.has_srlgs()) *first.mutable_srlgs() = request.srlgs();
   if (request.has_spans()) *first.mutable_spans() = request.spans();
   *first.mutable_more_links() = request.more_links();
-  NINES_ASSIGN_OR_RETURN(const std::string format,
-                         ReadToMerge(first, draft, maps));
+  NINES_ASSIGN_OR_RETURN(std::string format, ReadToMerge(first, draft, maps));
   for (const v1::File& file : request.merge())
     NINES_RETURN_IF_ERROR(
         ReadToMerge(RequestFor(file, request), draft, maps).status());

@@ -158,7 +158,7 @@ absl::StatusOr<SnapshotPtr> JobWorkers::SnapshotFor(const v1::Job& job,
   SnapshotPtr newest = catalog_.Get(job.topology()).value_or(nullptr);
   if (newest != nullptr && newest->revision() == job.revision()) return newest;
   NINES_ASSIGN_OR_RETURN(
-      const std::shared_ptr<Snapshot> rebuilt,
+      std::shared_ptr<Snapshot> rebuilt,
       Snapshot::Create(
           std::move(*spec.mutable_topology()->mutable_inline_topology()),
           Snapshot::Use::kManyRequests));

@@ -279,7 +279,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Load(const std::string& name,
   NINES_RETURN_IF_ERROR(rows[0].Unseal(0, info));
   NINES_RETURN_IF_ERROR(rows[0].Unseal(1, topology));
   NINES_ASSIGN_OR_RETURN(
-      const std::shared_ptr<Snapshot> snapshot,
+      std::shared_ptr<Snapshot> snapshot,
       Snapshot::Create(std::move(topology), revision == 0
                                                 ? Snapshot::Use::kManyRequests
                                                 : Snapshot::Use::kOneRequest));
@@ -415,7 +415,7 @@ absl::StatusOr<SnapshotPtr> Catalog::Put(
     const AuditedChange& described) {
   NINES_RETURN_IF_ERROR(CheckName("the topology's name", name));
   NINES_ASSIGN_OR_RETURN(
-      const std::shared_ptr<Snapshot> snapshot,
+      std::shared_ptr<Snapshot> snapshot,
       Snapshot::Create(std::move(topology), Snapshot::Use::kManyRequests));
   const Blob content = Seal(snapshot->topology());
   NINES_ASSIGN_OR_RETURN(const PatientMutex::Held lock, update_mutex_.Take());

@@ -15,7 +15,7 @@ namespace {
 using test::Proto;
 using test::Value;
 
-constexpr int kDraws = 3;
+constexpr int kFloodDraws = 3;
 constexpr int kRounds = 200;
 constexpr int kSites = 900;
 
@@ -202,14 +202,14 @@ void Flood() {
   Heading(absl::StrCat(
               kRounds,
               " cuts and bookings under a flood of heavy reads: the median of ",
-              kDraws, " draws, and the worst"),
+              kFloodDraws, " draws, and the worst"),
           {"Store", "Network", "Flood", "Cut, median", "Cut, 99%",
            "Booking, median", "Booking, 99%", "Draws in time"});
   for (const auto& [shared, same] :
        {std::pair(false, false), std::pair(false, true), std::pair(true, false),
         std::pair(true, true)}) {
     std::vector<std::vector<Latencies>> draws(floods.size());
-    for (int seed = 1; seed <= kDraws; ++seed) {
+    for (int seed = 1; seed <= kFloodDraws; ++seed) {
       std::optional<test::PrivatePostgres> postgres;
       Flooded server(shared ? postgres.emplace().store() : "", seed, same);
       draws[0].push_back(server.Measure());
@@ -222,7 +222,7 @@ void Flood() {
            OverDraws(draws[i], &Latencies::cuts, 0.99),
            OverDraws(draws[i], &Latencies::bookings, 0.5),
            OverDraws(draws[i], &Latencies::bookings, 0.99),
-           i == 0 ? "" : OutOf(CountInTime(draws[0], draws[i]), kDraws)});
+           i == 0 ? "" : OutOf(CountInTime(draws[0], draws[i]), kFloodDraws)});
     }
   }
 }

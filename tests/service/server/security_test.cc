@@ -1,5 +1,6 @@
 // TLS, roles and audit records, on real servers.
 #include <csignal>
+#include <filesystem>
 #include <thread>
 
 #include "tests/support/certificates.h"
