@@ -89,7 +89,7 @@ TEST_F(Monitored, WhatIsTooLargeTooManyOrTooLateIsExhausted) {
   auto endless =
       client_.AsyncComputeRoute(EndlessRequest(), {.stop = stop.get_token()});
   Await([&] {
-    return absl::IsResourceExhausted(client_.GetServerInfo({}).status());
+    return absl::IsResourceExhausted(client_.ListTopologies({}).status());
   });
   stop.request_stop();
   EXPECT_TRUE(absl::IsCancelled(endless.get().status()));
