@@ -138,13 +138,13 @@ TEST_F(Replicas, AStatementIsEndedByItsCallerAndNotByItsLength) {
   Await([&] { return CountOf(*watcher, blocked) == 0; });
   EXPECT_LT(SecondsSince(cancelled), 10);
 
-  // These take every connection that calls may have.
+  // These take every connection that writers may have.
   std::vector<std::future<absl::Status>> patient;
-  patient.reserve(15);
-  for (int i = 0; i < 15; ++i)
+  patient.reserve(12);
+  for (int i = 0; i < 12; ++i)
     patient.push_back(
         std::async([&, i] { return Book(client, absl::StrCat(i)); }));
-  Await([&] { return CountOf(*watcher, blocked) == 15; });
+  Await([&] { return CountOf(*watcher, blocked) == 12; });
   const Clock::time_point full = Clock::now();
   Check(watcher->Execute("UPDATE nines_format SET version = version + 1"));
   Await([&] { return !Serving(servers_[0]->address()); });
@@ -152,13 +152,14 @@ TEST_F(Replicas, AStatementIsEndedByItsCallerAndNotByItsLength) {
   Await([&] { return Serving(servers_[0]->address()); });
   // For longer than a frozen server is given.
   while (SecondsSince(full) < 3.5) {
-    EXPECT_THAT(client.Route("net", "n0", "n1"),
+    EXPECT_THAT(Book(client, "one more"),
                 FailsWith(v1::ERROR_REASON_OVERLOADED, "busy"));
+    EXPECT_TRUE(client.Route("net", "n0", "n1").ok());
     EXPECT_TRUE(Serving(servers_[0]->address()));
   }
   Check(holder->Execute("ROLLBACK"));
   for (auto& booking : patient) EXPECT_EQ(booking.get(), absl::OkStatus());
-  EXPECT_EQ(CountOf(*watcher, "reservations"), 15);
+  EXPECT_EQ(CountOf(*watcher, "reservations"), 12);
 }
 
 TEST_F(Replicas, ABookingWhoseCommitGotNoAnswerIsSafeToRepeat) {
